@@ -1,0 +1,1 @@
+"""Equations of state: one function each, and the machinery that differentiates them."""

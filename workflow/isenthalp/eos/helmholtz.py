@@ -1,0 +1,54 @@
+"""A flexible Helmholtz equation: a corresponding-states estimate plus a bank of terms.
+
+The terms are δ^d·τ^t·exp(−δ^l), with δ = ρ/ρc and τ = Tc/T, and no exponential where l = 0.
+There are more than data can determine, so the fit needs a prior (`isenthalp.fit.flexible`).
+"""
+
+from itertools import groupby
+from typing import NamedTuple
+
+import symengine as se
+
+from isenthalp.eos.lee_kesler import blended_energy
+from isenthalp.eos.model import Expr, Model, reduced_densities
+from isenthalp.eos.substance import Substance
+
+
+class Term(NamedTuple):
+    decay: int  # l
+    d: int
+    t: float
+
+
+TERMS = [
+    Term(decay, d, t)
+    for decay, densities, temperatures in (
+        (0, range(1, 5), (-1, -0.5, 0, 0.5, 1, 1.5, 2, 3)),
+        (1, range(1, 7), (1, 2, 3, 4, 6)),
+        (2, range(1, 7), (2, 4, 6, 9, 13)),
+        (3, range(2, 6), (6, 12, 18)),
+    )
+    for d in densities
+    for t in temperatures
+]
+
+
+def helmholtz(T: Expr, rho: Expr, fluid: Substance, *coefficients: Expr) -> Expr:
+    tau, delta = fluid.Tc / T, rho / fluid.rhoc
+    energy = blended_energy(tau, delta / fluid.Zc, min(max(fluid.omega, 0), 0.5))
+    pairs = zip(TERMS, coefficients, strict=True)
+    for (decay, d), group in groupby(pairs, key=lambda pair: pair[0][:2]):
+        shape = delta**d * se.exp(-(delta**decay)) if decay else delta**d
+        energy += shape * sum(c * tau**term.t for term, c in group)
+    return energy
+
+
+MODELS = [
+    Model(
+        "helmholtz",
+        "Isenthalp's regularised Helmholtz equation",
+        helmholtz,
+        reduced_densities(8),
+        parameters=tuple(f"l{term.decay}_d{term.d}_t{term.t:g}" for term in TERMS),
+    )
+]

@@ -1,0 +1,66 @@
+"""What a model is: one function, with its bounds, range and source."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import Any, Literal
+
+from isenthalp.eos.substance import Substance
+
+Expr = Any  # a SymEngine expression or a float; SymEngine ships no types
+
+
+@dataclass(frozen=True)
+class Range:
+    """Where a model is meant to hold. Rows beyond it are `extrapolated`."""
+
+    densities: Literal["dilute", "dense", "all"] = "all"  # against the Boyle density
+    reduced_T: tuple[float, float] = (0.0, inf)
+    T: tuple[float, float] = (0.0, inf)
+    p_max: float = inf
+    omega: tuple[float, float] = (-inf, inf)
+
+
+# Corresponding states fail for hydrogen and helium, whose acentric factors are below -0.1.
+GENERALIZED_OMEGA = (-0.1, 1.0)
+
+
+@dataclass(frozen=True)
+class Model:
+    """An equation of state.
+
+    `function(T, rho, fluid, *coefficients)` takes SymEngine symbols in K and mol/m³. It returns
+    the residual Helmholtz energy over RT, or Z if `form` says so. `max_density` takes the same
+    arguments without `rho`, and bounds the search for a root. Either may raise `InputError` for
+    a fluid that it cannot describe. A model that a library evaluates has neither.
+    """
+
+    name: str
+    source: str
+    function: Callable[..., Expr] | None = None
+    max_density: Callable[..., Expr] | None = None
+    form: Literal["helmholtz", "Z"] = "helmholtz"
+    range: Range = Range()
+    mixtures: bool = False
+    parameters: tuple[str, ...] = ()
+    correlated: Callable[[Substance], Sequence[float]] | None = None  # coefficients without data
+
+    @property
+    def needs_fit(self) -> bool:
+        return bool(self.parameters) and self.correlated is None
+
+    @property
+    def reaches_ideal_gas(self) -> bool:
+        """Whether it holds down to zero density, and so has an enthalpy and a cp of its own."""
+        return self.range.densities != "dense"
+
+
+def series(x: Expr, coefficients: Sequence[Expr], powers: Sequence[float] | None = None) -> Expr:
+    """Σ c·x^n, with n = 0, 1, 2, ... unless `powers` says otherwise."""
+    powers = range(len(coefficients)) if powers is None else powers
+    return sum(c * x**n for c, n in zip(coefficients, powers, strict=True))
+
+
+def reduced_densities(multiple: float) -> Callable[..., float]:
+    """A `max_density` of so many critical densities."""
+    return lambda T, fluid, *coefficients: multiple * fluid.rhoc

@@ -1,0 +1,93 @@
+"""The constants that an equation of state may use. SI and molar throughout."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, Self
+
+R = 8.314462618  # J/(mol K)
+
+SecondVirial = Literal["auto", "tsonopoulos", "vaporization-refit"]
+TccAlpha = Literal["default", "1995"]
+
+
+@dataclass(frozen=True)
+class Component:
+    name: str
+    Tc: float
+    pc: float
+    rhoc: float
+    omega: float
+    molar_mass: float
+    boiling_enthalpy: float | None = None  # of vaporization at 1 atm
+    triple_density: float | None = None  # of the liquid
+
+
+@dataclass(frozen=True)
+class Options:
+    """A user's choices among a model's variants."""
+
+    boyle_density: float | None = None
+    b2: SecondVirial = "auto"
+    tcc_alpha: TccAlpha = "default"
+
+
+@dataclass(frozen=True)
+class Substance:
+    """A pure fluid or a mixture. A mixture's constants are mole-fraction averages."""
+
+    components: tuple[Component, ...]
+    fractions: tuple[float, ...] = (1.0,)
+    options: Options = Options()
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> Self:
+        """Invert `dataclasses.asdict`."""
+        components = tuple(Component(**component) for component in record["components"])
+        return cls(components, tuple(record["fractions"]), Options(**record["options"]))
+
+    @property
+    def parts(self) -> list[tuple[float, Component]]:
+        return list(zip(self.fractions, self.components, strict=True))
+
+    @property
+    def is_mixture(self) -> bool:
+        return len(self.components) > 1
+
+    @property
+    def name(self) -> str:
+        if self.is_mixture:
+            return ",".join(f"{c.name}={x:.10g}" for x, c in self.parts)
+        return self.components[0].name
+
+    @property
+    def Tc(self) -> float:
+        return sum(x * c.Tc for x, c in self.parts)
+
+    @property
+    def pc(self) -> float:
+        return sum(x * c.pc for x, c in self.parts)
+
+    @property
+    def rhoc(self) -> float:
+        return 1 / sum(x / c.rhoc for x, c in self.parts)
+
+    @property
+    def omega(self) -> float:
+        return sum(x * c.omega for x, c in self.parts)
+
+    @property
+    def molar_mass(self) -> float:
+        return sum(x * c.molar_mass for x, c in self.parts)
+
+    @property
+    def Zc(self) -> float:
+        return self.pc / (self.rhoc * R * self.Tc)
+
+    @property
+    def boyle_density(self) -> float:
+        """Twice the critical density by default: the strict value needs B2 far beyond most data."""
+        return self.options.boyle_density or 2 * self.rhoc
+
+
+def estimated_Zc(omega: float) -> float:
+    """The Lee-Kesler estimate of the critical compressibility factor."""
+    return 0.2905 - 0.085 * omega

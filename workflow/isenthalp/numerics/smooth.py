@@ -1,0 +1,82 @@
+"""A smooth surface through scattered, noisy points, with its uncertainty."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander2d
+
+from isenthalp.arrays import Floats
+from isenthalp.numerics.region import Box
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """A Chebyshev series whose coefficients decay at rates chosen by marginal likelihood."""
+
+    box: Box
+    degrees: tuple[int, int]
+    mean: Floats
+    root: Floats  # of the coefficients' covariance
+    scatter: float  # of the points, in units of their `sigma`
+
+    @classmethod
+    def through(
+        cls,
+        x: Floats,
+        y: Floats,
+        z: Floats,
+        sigma: Floats,
+        box: Box,
+        degrees: tuple[int, int],
+    ) -> Self:
+        """Fit z(x, y). `sigma` is the least scatter to assume; a larger one is estimated."""
+        from scipy.optimize import minimize
+
+        from isenthalp.numerics.regression import Posterior, compress, posterior
+
+        level = float(np.mean(z))
+        system = compress(_design(box, degrees, x, y), z - level, sigma)
+        orders = np.indices((degrees[0] + 1, degrees[1] + 1)).reshape(2, -1)
+        spread = max(float(np.std(z)), float(sigma.min()))
+
+        def solve(logs: Floats) -> Posterior:
+            widths = spread * np.exp(logs[0] + logs[1:3] @ orders)
+            return posterior(system / np.exp(logs[3]), widths)
+
+        best = minimize(
+            lambda logs: len(z) * logs[3] - solve(logs).log_evidence,
+            [1.0, -1.5, -1.5, 1.0],
+            method="L-BFGS-B",
+            bounds=[(-1, 4), (-5, -0.2), (-5, -0.2), (0, 14)],
+            options={"eps": 1e-4, "ftol": 1e-5},
+        ).x
+        fitted = solve(best)
+        mean = fitted.mean.copy()
+        mean[0] += level
+        return cls(box, degrees, mean, fitted.root, float(np.exp(best[3])))
+
+    def design(self, x: Floats, y: Floats) -> Floats:
+        return _design(self.box, self.degrees, x, y)
+
+    def __call__(self, x: Floats, y: Floats) -> Floats:
+        return np.asarray(self.design(x, y) @ self.mean)
+
+    def uncertainty(self, x: Floats, y: Floats) -> Floats:
+        return np.asarray(np.linalg.norm(self.design(x, y) @ self.root, axis=-1))
+
+    def to_record(self) -> dict[str, Any]:
+        arrays = {"mean": self.mean.tolist(), "root": self.root.tolist()}
+        bounds = {"x": self.box.x, "y": self.box.y}
+        return {**bounds, "degrees": self.degrees, "scatter": self.scatter, **arrays}
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> Self:
+        box = Box(tuple(record["x"]), tuple(record["y"]))
+        mean, root = np.array(record["mean"]), np.array(record["root"])
+        return cls(box, tuple(record["degrees"]), mean, root, record["scatter"])
+
+
+def _design(box: Box, degrees: tuple[int, int], x: Floats, y: Floats) -> Floats:
+    u, v = np.broadcast_arrays(*box.unit(x, y))
+    return np.asarray(chebvander2d(2 * u - 1, 2 * v - 1, degrees))

@@ -1,0 +1,1 @@
+"""Fluids, density roots, properties, inversion and throttling, on SI arrays."""

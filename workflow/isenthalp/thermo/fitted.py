@@ -1,0 +1,67 @@
+"""A fitted equation: its coefficients, how sure they are, and where its data lie."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from isenthalp.arrays import Floats, Mask
+from isenthalp.numerics.region import Region
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    model: str
+    basis: str  # "measured" or "reference"
+    coefficients: Floats
+    root: Floats  # upper triangular; the covariance is root @ root.T
+    region: Region  # covered by the data, in (ln T, ρ)
+    p_max: float
+    own_cp: tuple[bool, bool]  # whether the data determine cp: outside the liquid, and in it
+    # What a stiff model misses, on an even grid over the region's box: the error of μJT·cp in
+    # m³/mol, and that of μJT in K/Pa with the model's own cp.
+    discrepancy: Floats | None = None
+
+    def covers(self, T: Floats, rho: Floats) -> Mask:
+        return self.region.contains(np.log(T), rho)
+
+    def discrepancy_at(self, T: Floats, rho: Floats) -> Floats:
+        from scipy.ndimage import map_coordinates
+
+        if self.discrepancy is None:
+            return np.zeros((2, 1))
+        unit = np.nan_to_num(self.region.box.unit(np.log(T), rho))
+        position = np.clip(unit, 0, 1) * (self.discrepancy.shape[1] - 1)
+        return np.array([map_coordinates(grid, position, order=1) for grid in self.discrepancy])
+
+    def to_record(self, parameters: tuple[str, ...]) -> dict[str, Any]:
+        box = self.region.box
+        return {
+            "eos": self.model,
+            "basis": self.basis,
+            "parameters": dict(zip(parameters, self.coefficients.tolist(), strict=True)),
+            "range": {
+                "T_K": np.exp(box.x).tolist(),
+                "rho_mol_per_m3": [max(box.y[0], 0), box.y[1]],
+                "p_max_Pa": self.p_max,
+                "region": self.region.to_record(),
+            },
+            "own_cp": {"gas": self.own_cp[0], "liquid": self.own_cp[1]},
+            "covariance": (self.root @ self.root.T).tolist(),
+            "covariance_root": self.root.tolist(),
+            "discrepancy": None if self.discrepancy is None else self.discrepancy.tolist(),
+        }
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any], parameters: tuple[str, ...]) -> Self:
+        discrepancy = record["discrepancy"]
+        return cls(
+            record["eos"],
+            record["basis"],
+            np.array([record["parameters"][name] for name in parameters]),
+            np.array(record["covariance_root"]),
+            Region.from_record(record["range"]["region"]),
+            record["range"]["p_max_Pa"],
+            (record["own_cp"]["gas"], record["own_cp"]["liquid"]),
+            None if discrepancy is None else np.array(discrepancy),
+        )

@@ -1,0 +1,72 @@
+"""Densities for many states at once: solve a lattice with care, and polish what it suggests."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from isenthalp.arrays import Floats, Mask, blocks
+from isenthalp.eos.equation import Equation
+from isenthalp.eos.substance import R
+
+Solver = Callable[[Floats, Floats], Floats]
+
+_WORTHWHILE = 5000  # states
+
+
+class _Lattice:
+    """ln ρ, bilinear in T and ln p. Cells that a phase boundary may cross give NaN."""
+
+    def __init__(self, solve: Solver, T: Floats, p: Floats, critical_density: float) -> None:
+        self._cells = cells = int(np.clip(np.sqrt(len(T)) / 10, 24, 160))
+        self._low = np.array([T.min(), np.log(p.min())])
+        step = (np.array([T.max(), np.log(p.max())]) - self._low + 1e-6) / cells
+        self._scale = 1 / step
+        nodes = np.indices((cells + 1, cells + 1)).reshape(2, -1).T * step + self._low
+        rho = solve(nodes[:, 0].copy(), np.exp(nodes[:, 1])).reshape(cells + 1, cells + 1)
+        y = np.log(rho)
+        corners = a, b, c, d = np.array([y[:-1, :-1], y[1:, :-1], y[:-1, 1:], y[1:, 1:]])
+        dense = corners > np.log(critical_density)
+        a = np.where(dense.any(axis=0) == dense.all(axis=0), a, np.nan)
+        self._terms = np.array([a, b - a, c - a, d - b - c + a]).reshape(4, -1)
+
+    def __call__(self, T: Floats, p: Floats) -> Floats:
+        u, v = (T - self._low[0]) * self._scale[0], (np.log(p) - self._low[1]) * self._scale[1]
+        i, j = np.floor(u), np.floor(np.maximum(v, 0))
+        cell = (i * self._cells + j).astype(np.intp)
+        u -= i
+        v -= j
+        level, along_T, along_p, twist = (term.take(cell, mode="clip") for term in self._terms)
+        return np.asarray(np.exp(level + u * along_T + v * (along_p + u * twist)))
+
+
+def _polish(
+    equation: Equation, T: Floats, p: Floats, rho: Floats, steps: int
+) -> tuple[Floats, Mask]:
+    isotherms, target, seed = equation.isotherms(T), p / (R * T), rho
+    for _ in range(steps):
+        value, slope = isotherms(rho)
+        step = (value - target) / slope
+        rho = rho - step
+    # Newton's error is near the square of its last step.
+    return rho, (abs(step) < 1e-6 * rho) & (slope > 0) & (abs(rho - seed) < 0.05 * seed)
+
+
+def many_densities(
+    equation: Equation, solve: Solver, T: Floats, p: Floats, critical_density: float
+) -> Floats:
+    """What `solve` gives, to 1e-10 or so, in a fraction of its time."""
+    if len(T) < _WORTHWHILE:
+        return solve(T, p)
+    lattice = _Lattice(solve, T, p, critical_density)
+    rho, done = np.empty_like(T), np.empty(len(T), dtype=bool)
+    for block in blocks(len(T)):
+        rho[block], done[block] = _polish(
+            equation, T[block], p[block], lattice(T[block], p[block]), 2
+        )
+    slow = np.flatnonzero(~done)
+    for block in blocks(len(slow)):
+        at = slow[block]
+        rho[at], done[at] = _polish(equation, T[at], p[at], lattice(T[at], p[at]), 5)
+    hard = slow[~done[slow]]
+    rho[hard] = solve(T[hard], p[hard])
+    return rho
