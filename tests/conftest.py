@@ -1,0 +1,30 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# The workers of pytest-xdist share the cores already.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+_EXTERNAL = os.environ.get("ISENTHALP_EXTERNAL_DATA")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("external") and not _EXTERNAL:
+        pytest.skip("ISENTHALP_EXTERNAL_DATA is not set")
+
+
+@pytest.fixture(scope="session")
+def external():
+    """Other people's measurements, which are not ours to distribute."""
+    return Path(_EXTERNAL).resolve()

@@ -1,0 +1,26 @@
+"""The command line. Commands import what they need when they run, so that --help is quick."""
+
+import sys
+
+import typer
+
+from isenthalp.cli import check, states, study
+from isenthalp.errors import InputError
+
+app = typer.Typer(
+    help="Joule-Thomson property tables from a fluid's measurements.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+for command in (study.init, study.run, check.check, states.jt, states.valve):
+    app.command()(command)
+
+
+def main() -> None:
+    try:
+        app()
+    except (InputError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(1)

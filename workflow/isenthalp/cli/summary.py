@@ -1,0 +1,42 @@
+"""The few lines that end a build."""
+
+from collections import Counter
+
+from isenthalp.stages.job import Job
+from isenthalp.stages.plan import Plan
+
+_MOST_NOTES = 10
+
+
+def closing_lines(plan: Plan, ran: list[Job]) -> list[str]:
+    results, statuses = plan.last.results, Counter[str]()
+    for job in plan.jobs:
+        for counts in job.outcome.facts.get("statuses", {}).values():
+            statuses.update(counts)
+    files = Counter(
+        (file.relative_to(results).parts[0], file.suffix)
+        for job in plan.jobs
+        for file in job.outcome.files
+    )
+    fits, tables, sound = (
+        files["fits", ".json"],
+        files["tables", ".parquet"],
+        files["sound", ".parquet"],
+    )
+    fluids = len({job.fluid for job in ran} - {None})
+    lines = [
+        f"Built {fluids} of {len(plan.study.cases)} fluids. The study has {fits} fits, "
+        f"{tables} tables and {sound} sound tables."
+    ]
+    flagged = [f"{count:,} {name}" for name, count in statuses.most_common() if name != "ok"]
+    if statuses:
+        lines.append(f"Rows: {statuses['ok']:,} ok; flagged: {', '.join(flagged) or 'none'}.")
+    valves = [job.outcome.facts for job in plan.jobs if job.stage == "valves"]
+    if valves:
+        cases, bad = (sum(facts[key] for facts in valves) for key in ("cases", "flagged"))
+        lines.append(f"Valve outlets: {cases - bad:,} ok; flagged: {bad:,}.")
+    notes = [f"Note, {job.fluid}: {note}" for job in ran for note in job.outcome.notes]
+    lines += notes[:_MOST_NOTES]
+    if len(notes) > _MOST_NOTES:
+        lines.append(f"The report has {len(notes) - _MOST_NOTES} more notes.")
+    return [*lines, f"Open {results / 'report.html'}. The tables are in {results / 'tables'}."]

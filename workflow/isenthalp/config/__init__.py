@@ -1,0 +1,1 @@
+"""A study's config: read, checked and turned into SI before any job starts."""

@@ -1,0 +1,178 @@
+"""The config's keys. Quantities become SI as they are read."""
+
+import re
+from functools import partial
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from isenthalp.config.grids import Grid, read_grid, size
+from isenthalp.eos.registry import find_model
+from isenthalp.eos.substance import SecondVirial, TccAlpha
+from isenthalp.errors import InputError, suggestion
+from isenthalp.io.units import Dimension, parse_quantity
+from isenthalp.thermo.labels import CpChoice, SoundMethod, ValveMethod
+
+MOST_STATES = 200_000_000  # of one fluid and model
+_KEY = re.compile(r"[^\W_][\w .,+()%\-]{0,99}(?<![ .])")
+
+
+def _quantity(dimension: Dimension) -> BeforeValidator:
+    return BeforeValidator(partial(parse_quantity, dimension=dimension))
+
+
+def _folder_name(key: str) -> str:
+    if not _KEY.fullmatch(key):
+        raise InputError(
+            "a fluid's key names its folders. Start it with a letter or digit, and use up to 100 "
+            "letters, digits, spaces and . , + - _ % ( ). To name the fluid otherwise, use "
+            "`substance`."
+        )
+    return key
+
+
+_ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+_EACH_ONCE = AfterValidator(lambda values: list(dict.fromkeys(values)))
+_ANY_CASE = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
+
+Temperature = Annotated[float, _quantity("temperature")]
+Temperatures = Annotated[Grid, BeforeValidator(partial(read_grid, axis="temperature"))]
+Isobars = Annotated[Grid, BeforeValidator(partial(read_grid, axis="pressure"))]
+ModelName = Annotated[str, AfterValidator(lambda name: find_model(name).name)]
+ModelNames = Annotated[list[ModelName], _ONE_OR_MORE, _EACH_ONCE]
+Cp = Annotated[CpChoice, _ANY_CASE]
+Basis = Annotated[Literal["measured", "reference"], _ANY_CASE]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, written: Any) -> Any:
+        if not isinstance(written, dict):
+            return {} if written is None else written
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in written:
+            if key not in known:
+                raise UnknownKey(key, known)
+        return written
+
+
+class UnknownKey(InputError):
+    def __init__(self, key: object, known: list[str]) -> None:
+        hint = suggestion(str(key), known) or f" The keys here are {', '.join(known)}."
+        super().__init__(f"unknown key '{key}'.{hint}")
+        self.key = key
+
+
+class Constants(Section):
+    Tc: Temperature
+    pc: Annotated[float, _quantity("pressure")]
+    omega: float = Field(ge=-0.5, le=2)
+    molar_mass: Annotated[float, _quantity("molar mass")]
+    rhoc: str | None = None  # read later: a unit on a mass basis needs the molar mass
+    T_triple: Temperature | None = None
+
+
+class FitRange(Section):
+    low: Temperature | None = Field(default=None, alias="from")
+    high: Temperature | None = Field(default=None, alias="to")
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        if self.low and self.high and self.low >= self.high:
+            raise InputError("'from' must be below 'to'.")
+        return self
+
+
+class DataEntry(Section):
+    """A file or a folder of files."""
+
+    path: str
+    use: Annotated[Literal["fit", "score"], _ANY_CASE] = "fit"
+    columns: dict[str, str] = {}
+
+
+DataEntries = Annotated[
+    list[Annotated[DataEntry, BeforeValidator(lambda v: {"path": v} if isinstance(v, str) else v)]],
+    _ONE_OR_MORE,
+]
+
+
+class Gridded(Section):
+    isobars: Isobars | None = None
+    temperatures: Temperatures | None = None
+
+    @model_validator(mode="after")
+    def _within_limit(self) -> Self:
+        states = size(self.isobars or []) * size(self.temperatures or [])
+        if states > MOST_STATES:
+            raise InputError(
+                f"the grid has {states:,} states, and the limit is {MOST_STATES:,}. "
+                "Take larger steps."
+            )
+        return self
+
+
+class Sound(Gridded):
+    methods: Annotated[list[Annotated[SoundMethod, _ANY_CASE]], _ONE_OR_MORE, _EACH_ONCE] = []
+    start: Basis = "measured"
+
+
+class ValveVariant(Section):
+    eos: ModelName
+    method: Annotated[ValveMethod, _ANY_CASE] = "ode"
+    cp: Cp = "auto"
+
+
+class FluidSection(Gridded):
+    substance: str | None = None
+    composition: dict[str, str] | None = None
+    normalise: bool = False
+    constants: Constants | None = None
+    eos: ModelNames | None = None
+    data: DataEntries | None = None
+    fit_to: Basis = "measured"
+    fit_range: FitRange = FitRange()
+    fit_method: Annotated[Literal["global", "two-step"], _ANY_CASE] = "global"
+    cp: Cp = "auto"
+    boyle_density: str | None = None
+    b2: SecondVirial = "auto"
+    tcc_alpha: Annotated[TccAlpha, BeforeValidator(str)] = "default"
+    inversion: bool = True
+    sound: Sound | None = None
+    valves: DataEntries = []
+    valve_methods: Annotated[list[ValveVariant], _ONE_OR_MORE] = []
+    valve_predictions: str | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        given = [key for key in ("substance", "composition", "constants") if getattr(self, key)]
+        if len(given) > 1:
+            raise InputError(f"{' and '.join(given)} each define the fluid. Keep one.")
+        missing = [key for key in ("isobars", "temperatures") if not getattr(self, key)]
+        elsewhere = self.valves or (self.sound and self.sound.isobars and self.sound.temperatures)
+        if len(missing) == 1 or (missing and not elsewhere):
+            raise InputError(
+                f"missing {' and '.join(missing)}. Write for example isobars: [1 MPa, 5 MPa] and "
+                "temperatures: {from: 250 K, to: 350 K, step: 5 K}."
+            )
+        if missing and self.sound and not (self.sound.isobars and self.sound.temperatures):
+            raise InputError("sound needs isobars and temperatures, the fluid's or its own.")
+        if (self.valve_methods or self.valve_predictions) and not self.valves:
+            raise InputError("valve_methods and valve_predictions need a file under valves.")
+        return self
+
+
+class Publish(Section):
+    to: str | None = None
+    version: str | None = None
+    title: str | None = None
+    licence: str | None = None
+
+
+class Config(Section):
+    publish: Publish = Publish()
+    eos: ModelNames = ["reference"]
+    fluids: dict[Annotated[str, AfterValidator(_folder_name)], FluidSection] = Field(min_length=1)

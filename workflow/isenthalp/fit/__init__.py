@@ -1,0 +1,1 @@
+"""Stage 1: the parameters of equations of state, from measurements."""

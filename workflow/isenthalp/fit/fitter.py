@@ -1,0 +1,109 @@
+"""Fit any model to one fluid's data.
+
+The flexible equation is always fitted. It finds the outliers, which a stiff model cannot tell
+from its own misfit, and it shows how far a stiff model is from what the data say.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from isenthalp.arrays import Floats
+from isenthalp.eos.equation import Equation
+from isenthalp.eos.model import Model
+from isenthalp.fit import flexible
+from isenthalp.fit.observations import RHO, Observations, TooFewPoints, require
+from isenthalp.fit.recipes import RECIPES, Densities, density_deviation
+from isenthalp.fit.result import FitResult, Residuals, covered_region, folds
+from isenthalp.thermo.fitted import Fit
+from isenthalp.thermo.fluid import Fluid
+from isenthalp.thermo.local import Local, local_of, sensitivity
+from isenthalp.thermo.own import OwnBackend
+
+_GRID = 16  # nodes on each side of the map of a stiff model's error
+
+
+class Fitter:
+    def __init__(
+        self, fluid: Fluid, data: Observations, basis: str = "measured", two_step: bool = False
+    ) -> None:
+        self._fluid, self._data, self._basis, self._two_step = fluid, data, basis, two_step
+
+    @cached_property
+    def flexible(self) -> FitResult:
+        return flexible.fit_flexible(self._fluid, self._data, self._basis)
+
+    def fit(self, model: Model) -> FitResult:
+        if model is flexible.MODEL:
+            require(model.name, self._data, 12, 3, "densities, sound speeds or heat capacities")
+            return self.flexible
+        substance, recipe = self._fluid.substance, RECIPES[model.name]
+        densities = self._data.quantity == RHO
+        points = Densities(
+            substance, self._data[densities], np.ones(densities.sum()), self._two_step
+        )
+        with np.errstate(all="ignore"):
+            recipe(model, points)  # too few points should be said before the long fit
+            points = replace(points, inflation=self.flexible.residuals.inflation[densities])
+            solved, on = recipe(model, points)
+            held_out = np.full(len(on), np.nan)
+            for fold in folds(points.data.T):
+                with suppress(TooFewPoints):
+                    without = Equation(
+                        model, substance, recipe(model, points[~fold])[0].coefficients
+                    )
+                    held_out[fold] = density_deviation(without, points.data[fold])
+            data, outlier = points.data[on], self.flexible.residuals.outlier[densities][on]
+            good = data[~outlier] if (~outlier).any() else data
+            region = covered_region(self._fluid, model, good.T, good.value)
+            # What these models give for a liquid's cp has passed through the dome unchecked.
+            own_cp = (model.reaches_ideal_gas, False)
+            fit = Fit(
+                model.name,
+                self._basis,
+                solved.coefficients,
+                solved.root,
+                region,
+                data.p.max(),
+                own_cp,
+            )
+            fit = replace(fit, discrepancy=self._discrepancy(model, fit, good))
+            deviation = density_deviation(Equation(model, substance, fit.coefficients), data)
+        details = solved.details | self.flexible.details
+        residuals = Residuals(data, deviation, held_out[on], points.inflation[on], outlier)
+        return FitResult(fit, residuals, details)
+
+    def _discrepancy(self, model: Model, fit: Fit, data: Observations) -> Floats:
+        """The local RMS distance from the flexible fit, with that fit's uncertainty."""
+        fluid, best = self._fluid, self.flexible.fit
+        data = data[:: len(data) // 600 + 1]
+        stiff, flexible_equation = (
+            OwnBackend(fluid, model, fit),
+            OwnBackend(fluid, flexible.MODEL, best),
+        )
+        ours = stiff.local(data.T, stiff.density(data.T, data.p))
+        theirs = local_of(flexible_equation.equation, fluid.ideal, data.T, data.value)
+
+        def mu(at: Local) -> Floats:
+            return at.throttling / at.cp
+
+        nodes = np.indices((_GRID, _GRID)).reshape(2, -1, 1) / (_GRID - 1)
+        distance = (
+            (nodes - np.array(fit.region.box.unit(np.log(data.T), data.value))[:, None]) ** 2
+        ).sum(0)
+        maps = []
+        for quantity in (lambda at: at.throttling, mu):
+            gradient = sensitivity(flexible_equation.equation, fluid.ideal, theirs, quantity)
+            square = (quantity(ours) - quantity(theirs)) ** 2 + ((gradient @ best.root) ** 2).sum(
+                axis=1
+            )
+            known = np.isfinite(square)
+            if not known.any():
+                maps.append(np.zeros(_GRID**2))
+                continue
+            near = distance[:, known] - distance[:, known].min(axis=1, keepdims=True)
+            weights = np.exp(-near * (_GRID - 1) ** 2)
+            maps.append(np.sqrt(weights @ square[known] / weights.sum(axis=1)))
+        return np.reshape(maps, (2, _GRID, _GRID))

@@ -1,0 +1,206 @@
+"""Fit `helmholtz` to densities, sound speeds and heat capacities together.
+
+Gauss-Newton steps alternate with estimates of the prior's scale, the scatter and the systematic
+offsets, all by marginal likelihood. So there is nothing to tune.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from isenthalp.arrays import Floats, Mask, blocks
+from isenthalp.eos.equation import Equation
+from isenthalp.eos.helmholtz import TERMS
+from isenthalp.eos.registry import MODELS
+from isenthalp.eos.substance import R
+from isenthalp.fit.error_model import ErrorModel
+from isenthalp.fit.observations import CP, RHO, Observations, W
+from isenthalp.fit.result import FitResult, Residuals, covered_region, folds
+from isenthalp.numerics.regression import Posterior, compress, posterior, triangle, upper_root
+from isenthalp.thermo.fitted import Fit
+from isenthalp.thermo.fluid import Fluid
+from isenthalp.thermo.local import Local, local_of, sensitivity
+from isenthalp.thermo.roots import density_in_phase
+
+MODEL = MODELS["helmholtz"]
+_COUNT = len(TERMS)
+_MOST_STEPS = 25
+_FIXED_CP = 0.01  # the model's own cp serves where the data fix it to this
+_DISAGREEMENT = 3.0  # between two series, in units of their combined uncertainty
+
+
+class _Linearised(NamedTuple):
+    """(model − data)/data, and its gradient in the coefficients."""
+
+    deviation: Floats
+    gradient: Floats
+    rho: Floats
+    amplification: Floats  # of an error in pressure, which a flat isotherm magnifies in density
+
+
+def _linearise(equation: Equation, fluid: Fluid, data: Observations, last: Floats) -> _Linearised:
+    """`last` holds the densities of the step before, which bound the search for roots."""
+    deviation, amplification = np.full(len(data), np.nan), np.ones(len(data))
+    gradient, rho = (
+        np.zeros((len(data), _COUNT)),
+        np.where(data.quantity == RHO, data.value, np.nan),
+    )
+    derived: dict[int, Callable[[Local], Floats]] = {
+        W: lambda at: at.sound_speed(at.cp, fluid.substance.molar_mass),
+        CP: lambda at: at.cp,
+    }
+    for quantity in np.unique(data.quantity).tolist():
+        rows = np.flatnonzero(data.quantity == quantity)
+        for block in blocks(len(rows)):
+            at = rows[block]
+            T, p, value = data.T[at], data.p[at], data.value[at]
+            if quantity == RHO:  # an error in Z over the isotherm's slope needs no root
+                Z, local = p / (value * R * T), local_of(equation, fluid.ideal, T, value)
+                stiffness = np.maximum(local.stiffness, 0.02)
+                deviation[at] = (Z - local.Z) / stiffness
+                gradient[at] = equation.Z_gradient(T, value) / -stiffness[:, None]
+                amplification[at] = np.maximum(Z / stiffness, 1)
+                continue
+            rho[at] = _density_near(equation, fluid, T, p, last[at])
+            local = local_of(equation, fluid.ideal, T, rho[at])
+            deviation[at] = derived[quantity](local) / value - 1
+            gradient[at] = (
+                sensitivity(equation, fluid.ideal, local, derived[quantity]) / value[:, None]
+            )
+    unsolved = ~np.isfinite(deviation + gradient.sum(axis=1))
+    deviation[unsolved], gradient[unsolved] = np.nan, 0
+    return _Linearised(deviation, gradient, rho, amplification)
+
+
+def _density_near(equation: Equation, fluid: Fluid, T: Floats, p: Floats, last: Floats) -> Floats:
+    isotherms, target, rho = equation.isotherms(T), p / (R * T), last
+    for _ in range(12):
+        value, slope = isotherms(rho)
+        step = np.clip((value - target) / slope, -0.1 * rho, 0.1 * rho)
+        rho = np.where(slope > 0, rho - step, np.nan)
+    lost = ~(abs(step) < 1e-9 * rho)
+    if lost.any():
+        top = 4.5 * fluid.substance.rhoc if np.isnan(last).all() else 1.2 * float(np.nanmax(last))
+        rho[lost] = density_in_phase(
+            equation, T[lost], p[lost], lambda *at: fluid.real_phase(*at).liquid, (0, top)
+        )
+    return rho
+
+
+def _prior_shape() -> Floats:
+    return np.array([0.5 ** (term.d - 1) / (1 + abs(term.t) / 4) for term in TERMS])
+
+
+def _learn(system: Floats, errors: ErrorModel, scale: float) -> tuple[Posterior, Floats, float]:
+    """The posterior, the prior's widths and its scale."""
+    shape = _prior_shape()
+    for _ in range(3):
+        solved = posterior(system, np.append(scale * shape, errors.widths))
+        determined = _COUNT - ((solved.root[:_COUNT] / (scale * shape[:, None])) ** 2).sum()
+        squares = ((solved.mean[:_COUNT] / shape) ** 2).sum()
+        scale = max(float(np.sqrt(squares / max(determined, 1))), 0.01)
+        errors.learn_offsets(solved)
+    widths = np.append(scale * shape, errors.widths)
+    return posterior(system, widths), widths, scale
+
+
+def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
+    """Any number of points will do: where they say little, the uncertainty stays the prior's."""
+    errors, scale = ErrorModel(data), 0.05
+    coefficients: Floats = np.zeros(_COUNT)
+    rho: Floats = np.full(len(data), np.nan)
+    previous: Floats = np.full(len(data), np.inf)
+    with np.errstate(all="ignore"):
+        for step in range(_MOST_STEPS):
+            now = _linearise(Equation(MODEL, fluid.substance, coefficients), fluid, data, rho)
+            design = np.hstack([now.gradient, errors.design])
+            values = now.gradient @ coefficients - now.deviation
+            sigma = errors.sigma(now.amplification) * errors.inflation
+            sigma[np.isnan(values)] = 1e6
+            solved, widths, scale = _learn(
+                compress(design, np.nan_to_num(values), sigma), errors, scale
+            )
+            moved = now.gradient @ (solved.mean[:_COUNT] - coefficients)
+            coefficients, rho = solved.mean[:_COUNT], now.rho
+            leverage = np.concatenate(
+                [((design[b] @ solved.root) ** 2).sum(axis=1) for b in blocks(len(data))]
+            )
+            # Trust the data no faster than the linearisation comes true.
+            floor = (
+                0.1 * float(np.median(abs(moved[data.quantity != RHO])))
+                if data.quantity.any()
+                else 0
+            )
+            residual = design @ solved.mean - values
+            errors.learn_scatter(residual, leverage / sigma**2, now.amplification, floor)
+            settled = np.mean(abs(np.log(sigma / previous))) < 0.02
+            previous = sigma
+            if step > 3 and settled and np.sqrt(np.mean((moved / sigma) ** 2)) < 0.05:
+                break
+        equation = Equation(MODEL, fluid.substance, coefficients)
+        held_out = _held_out(data.T, design, np.nan_to_num(values), sigma, widths)
+        del design
+        now = _linearise(equation, fluid, data, rho)
+        # The offsets are integrated out: the coefficients' rows of the root hold their share.
+        root = upper_root(solved.root[:_COUNT])
+        good = ~errors.outlier & np.isfinite(now.deviation)
+        good = good if good.any() else np.isfinite(now.rho)
+        region = covered_region(fluid, MODEL, data.T[good], now.rho[good])
+        fit = Fit(MODEL.name, basis, coefficients, root, region, float(data.p.max()), (True, True))
+        fit = replace(fit, own_cp=_fixes_cp(equation, fluid, fit, data[good], now.rho[good]))
+    details = {"disagreements": _disagreements(data, now.deviation, errors.uncertainty)}
+    residuals = Residuals(data, now.deviation, held_out, errors.inflation, errors.outlier)
+    return FitResult(fit, residuals, details)
+
+
+def _held_out(T: Floats, design: Floats, values: Floats, sigma: Floats, widths: Floats) -> Floats:
+    """Cross-validate the last linearisation. A held-out isotherm gets no help from offsets."""
+    parts = folds(T)
+    systems = [compress(design[on], values[on], sigma[on]) for on in parts]
+    deviation = np.full(len(T), np.nan)
+    for k, on in enumerate(parts):
+        others = triangle(np.vstack(systems[:k] + systems[k + 1 :]))
+        deviation[on] = design[on, :_COUNT] @ posterior(others, widths).mean[:_COUNT] - values[on]
+    return deviation
+
+
+def _fixes_cp(
+    equation: Equation, fluid: Fluid, fit: Fit, data: Observations, rho: Floats
+) -> tuple[bool, bool]:
+    """Whether the data fix cp outside the liquid, and in it. Liquid densities alone do not."""
+    every = slice(None, None, len(data) // 500 + 1)
+    T, p, rho = data.T[every], data.p[every], rho[every]
+    local = local_of(equation, fluid.ideal, T, rho)
+    gradient = sensitivity(equation, fluid.ideal, local, lambda at: np.log(abs(at.cp)))
+    u, liquid = np.linalg.norm(gradient @ fit.root, axis=1), fluid.real_phase(T, p).liquid
+    reaches_gas = bool(rho.min() < 0.5 * fluid.substance.rhoc)
+    caloric = reaches_gas or bool((data.quantity != RHO).any())
+
+    def fixed(on: Mask) -> bool:
+        return bool(caloric and on.any() and np.median(u[on]) < _FIXED_CP)
+
+    return reaches_gas or fixed(~liquid), fixed(liquid)
+
+
+def _disagreements(
+    data: Observations, deviation: Floats, uncertainty: Floats
+) -> list[dict[str, Any]]:
+    """Pairs of series that differ by more than their uncertainty, where their ranges overlap."""
+    series, found = data.series, []
+    members = [series == s for s in range(len(uncertainty))]
+    for second, other in enumerate(members):
+        for first, one in enumerate(members[:second]):
+            quantity = data.quantity[one][0]
+            shared = np.isfinite(deviation) & (quantity == data.quantity[other][0])
+            for x, slack in ((data.T, 0.02), (data.p, 0.2)):
+                shared &= x >= (1 - slack) * max(x[one].min(), x[other].min())
+                shared &= x <= (1 + slack) * min(x[one].max(), x[other].max())
+            if min((shared & one).sum(), (shared & other).sum()) < 3:
+                continue
+            gap = np.median(deviation[shared & other]) - np.median(deviation[shared & one])
+            if abs(gap) > _DISAGREEMENT * np.hypot(uncertainty[first], uncertainty[second]):
+                pair = [int(data.dataset[on][0]) for on in (one, other)]
+                found.append({"datasets": pair, "quantity": int(quantity), "gap": float(gap)})
+    return found

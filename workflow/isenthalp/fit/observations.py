@@ -1,0 +1,85 @@
+"""The measurements that a fit takes."""
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+
+from isenthalp.arrays import Floats, Ints, Mask
+from isenthalp.errors import InputError
+
+QUANTITIES = ("rho", "w", "cp")
+RHO, W, CP = range(3)
+
+_SAME_ISOTHERM_K = 0.3  # real isotherms wander by tens of millikelvin
+_WIDEST_ISOTHERM_K = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """One entry a measured value, SI and molar."""
+
+    quantity: Ints
+    T: Floats
+    p: Floats
+    value: Floats
+    u: Floats  # standard uncertainty of the value; NaN where none is stated
+    dataset: Ints
+    row: Ints  # of its data set
+
+    @classmethod
+    def of(
+        cls, quantity: int, T: Floats, p: Floats, value: Floats, u: Floats, dataset: int = 0
+    ) -> Self:
+        same = np.ones(len(T), dtype=int)
+        return cls(same * quantity, T, p, value, u, same * dataset, np.arange(len(T)))
+
+    @classmethod
+    def join(cls, *parts: Self) -> Self:
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+    def __len__(self) -> int:
+        return len(self.T)
+
+    def __getitem__(self, which: Mask | Ints | slice) -> Self:
+        return type(self)(*(getattr(self, field.name)[which] for field in fields(self)))
+
+    @property
+    def relative_u(self) -> Floats:
+        """Zero where none is stated."""
+        return np.nan_to_num(self.u / self.value)
+
+    @property
+    def series(self) -> Ints:
+        """0, 1, ... for each quantity of each data set: what shares its systematic errors."""
+        return np.unique(self.dataset * len(QUANTITIES) + self.quantity, return_inverse=True)[1]
+
+
+def isotherms(T: Floats, most: int | None = None) -> Ints:
+    """Number the isotherms in rising T. Scattered points fall into narrow bands."""
+    if not len(T):
+        return np.zeros(0, dtype=int)
+    order = np.argsort(T, kind="stable")
+    rising = T[order]
+    starts = np.diff(rising, prepend=-np.inf) > _SAME_ISOTHERM_K
+    band = (rising - rising[starts][np.cumsum(starts) - 1]) // _WIDEST_ISOTHERM_K
+    numbers = np.cumsum(starts | (np.diff(band, prepend=0) > 0)) - 1
+    if most and numbers[-1] >= most:
+        numbers = numbers * most // (numbers[-1] + 1)
+    labels = np.empty_like(numbers)
+    labels[order] = numbers
+    return np.asarray(labels)
+
+
+class TooFewPoints(InputError):
+    """The data cannot determine a model."""
+
+
+def require(model: str, found: Observations, points: int, temperatures: int, kind: str) -> None:
+    count = len(np.unique(isotherms(found.T)))
+    if len(found) < points or count < temperatures:
+        raise TooFewPoints(
+            f"{model} needs at least {points} {kind}, at {temperatures} or more temperatures; the "
+            f"data have {len(found)} at {count}. Add such points, widen fit_range, set "
+            f"fit_to: reference, or remove {model} from eos."
+        )

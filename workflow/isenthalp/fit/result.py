@@ -1,0 +1,57 @@
+"""A fit with its diagnostics."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
+
+import numpy as np
+
+from isenthalp.arrays import Floats, Mask
+from isenthalp.eos.model import Model
+from isenthalp.fit.observations import Observations, isotherms
+from isenthalp.numerics.region import Region
+from isenthalp.thermo.fitted import Fit
+from isenthalp.thermo.fluid import Fluid
+
+_FOLDS = 5
+_DILUTE = 0.35  # of the critical density: below it, little lies between a point and the ideal gas
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """Deviations are (model − data)/data, one for each of `data`."""
+
+    data: Observations
+    deviation: Floats
+    held_out: Floats  # the deviation when the point's whole isotherm is left out; may be NaN
+    inflation: Floats  # of a point's assumed scatter: above 1, it is down-weighted
+    outlier: Mask
+
+    @classmethod
+    def join(cls, *parts: Self) -> Self:
+        arrays = (np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)[1:])
+        return cls(Observations.join(*(part.data for part in parts)), *arrays)
+
+    def __getitem__(self, on: Mask) -> Self:
+        return type(self)(*(getattr(self, f.name)[on] for f in fields(self)))
+
+
+@dataclass(frozen=True, eq=False)
+class FitResult:
+    fit: Fit
+    residuals: Residuals
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+def covered_region(fluid: Fluid, model: Model, T: Floats, rho: Floats) -> Region:
+    """Where the data lie, in (ln T, ρ). The ideal gas counts as data beside a dilute point."""
+    dilute = (rho < _DILUTE * fluid.substance.rhoc) & model.reaches_ideal_gas
+    shares = np.linspace(0, 1, 4, endpoint=False)[:, None]
+    T = np.append(T, np.tile(T[dilute], len(shares)))
+    rho = np.append(rho, shares * rho[dilute])
+    return Region.around(np.log(T), rho, 3e-4, 0.005 * float(np.ptp(rho)) + 1e-9)
+
+
+def folds(T: Floats) -> list[Mask]:
+    """Sets of whole isotherms to hold out in turn; none if there is only one isotherm."""
+    fold = isotherms(T) % _FOLDS
+    return [fold == k for k in np.unique(fold)] if fold.any() else []

@@ -1,0 +1,1 @@
+"""Files and text in, SI values out; and the tables that are written."""

@@ -1,0 +1,164 @@
+"""The column register: every column that is written, defined once."""
+
+from typing import Literal, NamedTuple
+
+FORMAT_VERSION = 1
+
+
+class Column(NamedTuple):
+    type: Literal["string", "number", "integer", "boolean"]
+    unit: str | None
+    description: str
+
+
+def _text(description: str) -> Column:
+    return Column("string", None, description)
+
+
+def _count(description: str) -> Column:
+    return Column("integer", None, description)
+
+
+def _number(unit: str, description: str) -> Column:
+    return Column("number", unit, description)
+
+
+COLUMNS = {
+    "fluid": _text("The fluid's key in the config"),
+    "eos": _text("The model, or sound-<method>"),
+    "T_K": _number("K", "Temperature; of a valve, the inlet's"),
+    "p_Pa": _number("Pa", "Absolute pressure; of a valve, the inlet's"),
+    "mu_JT_K_per_Pa": _number("K/Pa", "Joule-Thomson coefficient"),
+    "u_mu_JT_K_per_Pa": _number("K/Pa", "Its standard uncertainty; null where none can be stated"),
+    "rho_mol_per_m3": _number("mol/m3", "Density"),
+    "Z": _number("1", "Compressibility factor"),
+    "cp_J_per_mol_K": _number("J/(mol K)", "Isobaric heat capacity"),
+    "alpha_p_per_K": _number("1/K", "Isobaric expansion coefficient"),
+    "w_m_per_s": _number("m/s", "Speed of sound"),
+    "phase": _text("gas, liquid, supercritical or two_phase; of a valve, the outlet's"),
+    "status": _text(
+        "ok; with a value, extrapolated or phase_mismatch; with nulls, out_of_range, two_phase "
+        "or no_solution"
+    ),
+    "cp_source": _text("Where cp came from: eos, measured, reference, sound or a correlation"),
+    "basis": _text("What the model's parameters came from: measured, reference or correlation"),
+    "cv_J_per_mol_K": _number("J/(mol K)", "Isochoric heat capacity"),
+    "kappa_T_per_Pa": _number("1/Pa", "Isothermal compressibility"),
+    "kappa_s_per_Pa": _number("1/Pa", "Isentropic compressibility"),
+    "u_rho_mol_per_m3": _number("mol/m3", "Standard uncertainty of the density"),
+    "u_cp_J_per_mol_K": _number("J/(mol K)", "Standard uncertainty of cp"),
+    "branch": _text("lower or upper: below or above the temperature of the highest pressure"),
+    "p_out_Pa": _number("Pa", "Absolute outlet pressure"),
+    "T_out_K": _number("K", "Outlet temperature"),
+    "vapour_fraction": _number("mol/mol", "Of the outlet; 1 for a gas or a supercritical fluid"),
+    "T_out_measured_K": _number("K", "Measured outlet temperature"),
+    "method": _text("How the outlet was found: flash, ode, inlet, mean or outlet"),
+    "T_out_min_K": _number("K", "The lowest outlet temperature allowed"),
+    "T_in_required_K": _number("K", "The inlet temperature that gives it"),
+    "preheat_J_per_mol": _number("J/mol", "Heat to add at the inlet; 0 if it is warm enough"),
+    "preheat_J_per_kg": _number("J/kg", "The same, by mass"),
+    "dataset": _text("The data file's stem, or reference-equation"),
+    "line": _count("The line of the data file"),
+    "point": _count("The point's row within its data set, from 0"),
+    "kind": _text("measured, or reference if the data were computed from an equation"),
+    "property": _text("mu_JT, rho, w or cp"),
+    "region": _text("below_boyle or above_boyle: the real fluid against its Boyle density"),
+    "fitted": Column(
+        "boolean", None, "Whether the model was fitted to, or derived from, these data"
+    ),
+    "data": _number("SI, molar", "The data set's value"),
+    "u_data": _number("SI, molar", "Its stated standard uncertainty"),
+    "model": _number("SI, molar", "The model's value at the same T and p"),
+    "u_model": _number("SI, molar", "Its standard uncertainty"),
+    "deviation_pct": _number("%", "Model minus data, over |data|"),
+    "held_out_pct": _number("%", "The deviation when the point's isotherm is left out of the fit"),
+    "weight": _number("1", "1, or less for a point that the fit down-weighted"),
+    "outlier": Column("boolean", None, "Whether the point is over five times the scatter off"),
+    "n": _count("Points scored: all those where the model has a value"),
+    "n_flagged": _count("Of those, how many are not ok"),
+    "n_missing": _count("Points where the model has no value"),
+    "aad_pct": _number("%", "Mean of |model - data| / |data|"),
+    "nad_pct": _number("%", "Sum of |model - data| over sum of |data|"),
+    "bias_pct": _number("%", "Mean of (model - data) / |data|"),
+    "max_pct": _number("%", "Largest |model - data| / |data|"),
+    "wrong_sign": _count("Points where model and data differ in sign"),
+    "within_2u_pct": _number("%", "Share of ok points within twice the model's uncertainty"),
+    "rank": _count("1 for the lowest NAD of the Joule-Thomson coefficient on the same points"),
+    "mean_error_K": _number("K", "Mean of |predicted - measured| outlet temperature"),
+    "max_error_K": _number("K", "The largest of them"),
+    "above_3K_pct": _number("%", "Share of cases that err by more than 3 K"),
+    "bias_K": _number("K", "Mean of predicted minus measured"),
+}
+
+
+class Layout(NamedTuple):
+    """A kind of table. `key` identifies a row; `open` lets the input's own columns follow."""
+
+    name: str
+    columns: tuple[str, ...]
+    key: tuple[str, ...]
+    open: bool = False
+
+
+def _layout(name: str, columns: str, key: str, open: bool = False) -> Layout:
+    return Layout(name, tuple(columns.split()), tuple(key.split()), open)
+
+
+_STATES = (
+    "fluid eos T_K p_Pa mu_JT_K_per_Pa u_mu_JT_K_per_Pa rho_mol_per_m3 Z cp_J_per_mol_K "
+    "alpha_p_per_K w_m_per_s phase status cp_source basis"
+)
+TABLE = _layout("table", _STATES, "fluid eos T_K p_Pa")
+SOUND = _layout(
+    "sound",
+    f"{_STATES} cv_J_per_mol_K kappa_T_per_Pa kappa_s_per_Pa u_rho_mol_per_m3 u_cp_J_per_mol_K",
+    "fluid eos T_K p_Pa",
+)
+INVERSION = _layout("inversion", "fluid eos T_K p_Pa branch status basis", "fluid eos T_K p_Pa")
+VALVES = _layout(
+    "valves",
+    "fluid eos T_K p_Pa p_out_Pa T_out_K vapour_fraction phase status T_out_measured_K method "
+    "basis dataset line",
+    "fluid eos dataset line",
+    open=True,
+)
+POINTS = _layout(
+    "points",
+    "fluid eos dataset kind basis property point line T_K p_Pa region fitted data u_data model "
+    "u_model deviation_pct status",
+    "fluid eos dataset property point",
+)
+RESIDUALS = _layout(
+    "residuals",
+    "fluid eos dataset kind property point line T_K p_Pa data deviation_pct held_out_pct weight "
+    "outlier",
+    "fluid eos dataset property point",
+)
+SUMMARY = _layout(
+    "summary",
+    "fluid eos dataset kind basis property n n_flagged n_missing aad_pct nad_pct bias_pct max_pct "
+    "wrong_sign within_2u_pct fitted",
+    "fluid eos dataset property",
+)
+RANKING = _layout(
+    "ranking", "fluid kind region rank eos basis n n_flagged nad_pct", "fluid kind region eos"
+)
+VALVE_SCORES = _layout(
+    "valve-scores",
+    "fluid eos dataset n n_flagged n_missing mean_error_K max_error_K above_3K_pct bias_K",
+    "fluid eos dataset",
+)
+LAYOUTS = {
+    layout.name: layout
+    for layout in (
+        TABLE,
+        SOUND,
+        INVERSION,
+        VALVES,
+        POINTS,
+        RESIDUALS,
+        SUMMARY,
+        RANKING,
+        VALVE_SCORES,
+    )
+}

@@ -1,0 +1,1 @@
+"""Releases, and the results of a study as others read them."""

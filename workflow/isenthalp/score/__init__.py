@@ -1,0 +1,1 @@
+"""Stage 4: how far each model is from the data."""

@@ -1,0 +1,44 @@
+"""Summarise deviations by data set. Δ is model minus data."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from isenthalp.arrays import Floats
+
+
+def nad(model: Floats, data: Floats) -> float:
+    """Σ|Δ| / Σ|value| in percent: unlike the AAD, it stays finite where μJT crosses zero."""
+    total = abs(data).sum()
+    return float(100 * abs(model - data).sum() / total) if total else np.nan
+
+
+def _mean(values: Floats) -> float:
+    return float(values.mean()) if len(values) else np.nan
+
+
+def _statistics(points: pd.DataFrame) -> dict[str, Any]:
+    scored = points[points["model"].notna()]
+    model, data, u = (scored[name].to_numpy(dtype=float) for name in ("model", "data", "u_model"))
+    relative = 100 * (model - data)[data != 0] / abs(data[data != 0])
+    stated = np.isfinite(u) & (scored["status"] == "ok").to_numpy()
+    return {
+        "n": len(scored),
+        "n_flagged": int((scored["status"] != "ok").sum()),
+        "n_missing": len(points) - len(scored),
+        "aad_pct": _mean(abs(relative)),
+        "nad_pct": nad(model, data),
+        "bias_pct": _mean(relative),
+        "max_pct": float(abs(relative).max()) if len(relative) else np.nan,
+        "wrong_sign": int((model * data < 0).sum()),
+        "within_2u_pct": _mean(100.0 * (abs(model - data) <= 2 * u)[stated]),
+        "fitted": bool(points["fitted"].any()),
+    }
+
+
+def summarise(points: pd.DataFrame) -> pd.DataFrame:
+    """One row for each model, data set and property."""
+    keys = ["fluid", "eos", "dataset", "kind", "basis", "property"]
+    groups = points.groupby(keys, sort=False, observed=True)
+    return pd.DataFrame([dict(zip(keys, k, strict=True)) | _statistics(g) for k, g in groups])

@@ -1,0 +1,1 @@
+"""Stage 3: properties from the speed of sound."""

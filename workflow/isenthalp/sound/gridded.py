@@ -1,0 +1,80 @@
+"""Turn an integration's grid into a solution, checked against a second opinion."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.interpolate import RectBivariateSpline
+from scipy.ndimage import maximum_filter
+
+from isenthalp.arrays import Floats
+from isenthalp.sound.marching import Fields
+from isenthalp.sound.smoothed import Smoothed
+from isenthalp.sound.solution import Solution, Values
+from isenthalp.sound.start import Start
+from isenthalp.thermo.properties import mu_scale
+
+_DIVERGED = 0.03  # of μJT: so far from the second opinion, a value is withheld
+_EDGE = 0.004  # of the grid's span: a state typed to a few digits is on the edge
+
+
+def _spline(T: Floats, p: Floats, field: Floats, degree: int) -> Callable[[Floats, Floats], Floats]:
+    """Through the part that lies before a divergence; NaN beyond it."""
+    sound = np.isfinite(field)
+    rows, columns = len(T), len(p)
+    if sound[0].all():
+        rows = int(np.append(sound.all(axis=1), False).argmin())
+    else:
+        columns = int(np.append(sound.all(axis=0), False).argmin())
+    if min(rows, columns) <= degree:
+        return lambda at_T, at_p: np.full_like(at_T, np.nan)
+    box = [*_padded(T[:rows]), *_padded(p[:columns])]
+    spline = RectBivariateSpline(T[:rows], p[:columns], field[:rows, :columns], box, degree, degree)
+    return lambda at_T, at_p: np.where(
+        (at_T <= box[1]) & (at_p <= box[3]), spline.ev(at_T, at_p), np.nan
+    )
+
+
+def _padded(axis: Floats) -> tuple[float, float]:
+    pad = _EDGE * float(axis[-1] - axis[0])
+    return float(axis[0]) - pad, float(axis[-1]) + pad
+
+
+def _root_mean_square(errors: Floats) -> Floats:
+    """Over the draws. One that diverged counts as an error without bound."""
+    return np.asarray(np.sqrt(np.mean(np.nan_to_num(errors, nan=1e30) ** 2, axis=0)))
+
+
+def from_fields(
+    speeds: Smoothed, start: Start, liquid: bool, fields: Fields, other: Values
+) -> Solution:
+    """`other` holds another method's values on the same grid, flattened.
+
+    The draws show what the data's errors do, but not the method's own error. That is taken from
+    the largest distance to the other method nearby.
+    """
+    shape, T = fields.rho.shape[1:], np.repeat(fields.T, len(fields.p))
+    errors, gaps = [], []
+    for ours, theirs, their_u in (
+        (fields.mu, other.mu(T), other.u_mu),
+        (fields.rho, other.rho, other.u_rho),
+        (fields.cp, other.cp, other.u_cp),
+    ):
+        gaps.append(abs(ours[0] - theirs.reshape(shape)))
+        nearby = maximum_filter(np.nan_to_num(gaps[-1], nan=1e30), size=3, mode="nearest")
+        drawn = np.fmax(_root_mean_square(ours[1:] - ours[0]), their_u.reshape(shape))
+        errors.append(_spline(fields.T, fields.p, np.hypot(drawn, nearby), 1))
+    apart = gaps[0] / mu_scale(fields.mu[0], fields.rho[0], fields.cp[0])
+    distance = _spline(fields.T, fields.p, np.fmin(apart, 1e3), 1)
+    # A cubic would spread a blow-up's wiggles into sound values, so it stops before them.
+    wild = ~(np.abs(np.log(fields.cp[0] / np.median(fields.cp[0, 0]))) < 5)
+    rho, cp, alpha = (
+        _spline(fields.T, fields.p, np.where(wild, np.nan, field[0]), 3) for field in fields[2:]
+    )
+
+    def values(T: Floats, p: Floats) -> Values:
+        density = np.where(distance(T, p) <= _DIVERGED, rho(T, p), np.nan)
+        u_mu, u_rho, u_cp = (abs(error(T, p)) for error in errors)
+        return Values(density, cp(T, p), alpha(T, p), speeds(T, p), u_mu, u_rho, u_cp)
+
+    reach = _padded(fields.T), _padded(fields.p)
+    return Solution(speeds, start, liquid, values, speeds.residuals, *reach)

@@ -1,0 +1,83 @@
+"""What a method gives at any state, and the properties that follow from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from isenthalp.arrays import Floats, Ints, blocks
+from isenthalp.eos.substance import R
+from isenthalp.fit.result import Residuals
+from isenthalp.sound.smoothed import Smoothed
+from isenthalp.sound.start import Start
+from isenthalp.thermo.labels import CP_SOURCES, Phase, Status
+from isenthalp.thermo.properties import States, is_vague
+
+
+class Values(NamedTuple):
+    """SI and molar; NaN where the method has failed."""
+
+    rho: Floats
+    cp: Floats
+    alpha: Floats
+    w: Floats
+    u_mu: Floats
+    u_rho: Floats
+    u_cp: Floats
+
+    def mu(self, T: Floats) -> Floats:
+        return (T * self.alpha - 1) / (self.rho * self.cp)
+
+
+class Derived(NamedTuple):
+    states: States
+    cv: Floats
+    kappa_T: Floats
+    kappa_s: Floats
+    u_rho: Floats
+    u_cp: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    speeds: Smoothed
+    start: Start
+    liquid: bool
+    values: Callable[[Floats, Floats], Values]
+    residuals: Residuals
+    T_range: tuple[float, float] = (0, np.inf)  # what the integration reaches
+    p_range: tuple[float, float] = (0, np.inf)
+
+    def _labels(self, T: Floats, p: Floats) -> tuple[Ints, Ints]:
+        fluid = self.start.fluid
+        real = fluid.real_phase(T, p)
+        inside = self.speeds.covers(T, p) & (real.liquid == self.liquid) & ~fluid.is_solid(T, p)
+        inside &= (self.T_range[0] <= T) & (self.T_range[1] >= T)
+        inside &= (p >= self.p_range[0]) & (p <= self.p_range[1])
+        status = np.where(inside, real.doubtful, Status.OUT_OF_RANGE).astype(np.int8)
+        phase = fluid.label(T, p, real.liquid)
+        status[real.two_phase], phase[real.two_phase] = Status.TWO_PHASE, Phase.TWO_PHASE
+        return phase, status
+
+    def evaluate(self, T: Floats, p: Floats) -> Derived:
+        """States outside the sound speeds are `out_of_range`; diverged ones are `no_solution`."""
+        phase, status = self._labels(T, p)
+        inside = np.flatnonzero(status < Status.OUT_OF_RANGE)
+        columns = np.full((len(Values._fields), len(T)), np.nan)
+        with np.errstate(all="ignore"):
+            for at in (inside[block] for block in blocks(len(inside))):
+                columns[:, at] = self.values(T[at], p[at])
+            found = Values(*columns)
+            failed = ~(np.isfinite(columns[:4]).all(axis=0) & (found.rho > 0) & (found.cp > 0))
+            columns[:, failed] = np.nan
+            rho, cp, alpha, w, u_mu, u_rho, u_cp = found
+            status[inside] |= is_vague(found.mu(T), u_mu, rho, cp)[inside]
+            status[inside[failed[inside]]] = Status.NO_SOLUTION
+        kappa_s = 1 / (rho * self.start.fluid.substance.molar_mass * w**2)
+        kappa_T = kappa_s + T * alpha**2 / (rho * cp)
+        source = np.where(failed, -1, CP_SOURCES.index("sound")).astype(np.int8)
+        states = States(
+            found.mu(T), u_mu, rho, p / (rho * R * T), cp, alpha, w, phase, status, source
+        )
+        return Derived(states, cp * kappa_s / kappa_T, kappa_T, kappa_s, u_rho, u_cp)

@@ -1,0 +1,44 @@
+"""Solve the sound equations everywhere at once: the `helmholtz` fit, with other observations.
+
+It takes the ideal-gas heat capacity as known, which the two integrations do not.
+"""
+
+import numpy as np
+
+from isenthalp.arrays import Floats
+from isenthalp.fit.flexible import MODEL, fit_flexible
+from isenthalp.fit.observations import CP, RHO, Observations, W
+from isenthalp.sound.smoothed import Smoothed
+from isenthalp.sound.solution import Solution, Values
+from isenthalp.sound.start import Start
+from isenthalp.thermo.local import sensitivity
+from isenthalp.thermo.own import OwnBackend
+
+_START_POINTS = 9
+_EXACT = {RHO: 2e-6, CP: 2e-5}  # relative: how closely to follow the reference equation
+
+
+def _starting_values(start: Start, quantity: int) -> Observations:
+    T, p = start.line.states(np.linspace(0, 1, _START_POINTS))
+    draws = start.draws(quantity, T, p)
+    u = np.hypot(draws[1:].std(axis=0), _EXACT[quantity] * draws[0])
+    return Observations.of(quantity, T, p, draws[0], u, dataset=-1)
+
+
+def solve_surface(speeds: Smoothed, start: Start, liquid: bool) -> Solution:
+    fluid = start.fluid
+    data = Observations.join(speeds.data, *(_starting_values(start, q) for q in (RHO, CP)))
+    result = fit_flexible(fluid, data, "measured")
+    backend = OwnBackend(fluid, MODEL, result.fit)
+
+    def values(T: Floats, p: Floats) -> Values:
+        local = backend.local(T, backend.density(T, p))
+        gradients = (
+            sensitivity(backend.equation, fluid.ideal, local, quantity)
+            for quantity in (lambda at: at.throttling / at.cp, lambda at: at.rho, lambda at: at.cp)
+        )
+        u_mu, u_rho, u_cp = (np.linalg.norm(g @ result.fit.root, axis=1) for g in gradients)
+        w = local.sound_speed(local.cp, fluid.substance.molar_mass)
+        return Values(local.rho, local.cp, local.expansion / T, w, u_mu, u_rho, u_cp)
+
+    return Solution(speeds, start, liquid, values, result.residuals[data.quantity == W])

@@ -1,0 +1,72 @@
+"""Run jobs in worker processes that outlive them: loading CoolProp takes longer than a job."""
+
+import multiprocessing
+import os
+import threading
+import time
+import traceback
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import redirect_stderr, redirect_stdout
+from importlib import import_module
+from pathlib import Path
+
+from isenthalp.errors import InputError
+from isenthalp.stages.job import Job
+
+BAD_INPUT = "Error: "  # starts the part of a log that says what the user has to mend
+
+
+def _start_worker(parent: int) -> None:
+    # One thread: jobs share the cores, and sums must not depend on how many there are.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[name] = "1"
+
+    def end_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.1)
+        os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+
+def perform(job: Job, receipt: Path) -> str | None:
+    """Run a job here. Returns what went wrong, if anything; the log has it too."""
+    from threadpoolctl import threadpool_limits
+
+    job.work.mkdir(parents=True, exist_ok=True)
+    path = receipt.with_suffix(".log")
+    with path.open("w", encoding="utf-8") as log, redirect_stdout(log), redirect_stderr(log):
+        try:
+            if job.digest not in receipt.name:
+                raise InputError("the config or the data changed during the build. Run it again.")
+            stage = import_module(f"isenthalp.stages.{job.stage}")
+            job.withdraw_receipts()
+            with threadpool_limits(1):
+                outcome = stage.run(job)
+            print(*outcome.notes, sep="\n")
+            job.write_receipt(receipt, outcome)
+            return None
+        except (InputError, OSError) as error:
+            problem = f"{job.fluid}: {error}" if job.fluid else str(error)
+        except Exception as error:
+            traceback.print_exc()
+            problem = f"the {job.stage} stage failed with {error!r}. The details are in {path}."
+        print(BAD_INPUT + problem)
+        return problem
+
+
+class Workers:
+    """Processes that start when a job first needs them."""
+
+    def __init__(self) -> None:
+        self._idle: list[ProcessPoolExecutor] = []
+
+    def run(self, job: Job, receipt: Path) -> str | None:
+        try:
+            worker = self._idle.pop()
+        except IndexError:
+            context = multiprocessing.get_context("spawn")
+            worker = ProcessPoolExecutor(1, context, _start_worker, (os.getpid(),))
+        problem = worker.submit(perform, job, receipt).result()
+        self._idle.append(worker)
+        return problem
