@@ -1,4 +1,4 @@
-"""What the rules share. A rule's output is a receipt: see isenthalp/stages/job.py."""
+# What the rules share. A rule's output is a receipt: see isenthalp/stages/job.py.
 
 from pathlib import Path
 
