@@ -80,6 +80,7 @@ class Prepared:
         fit = read_fit(job.results / about["file"]).fit if about else None
         provenance = {
             "substance": self.fluid.substance.name,
+            "molar_mass_kg_per_mol": self.fluid.substance.molar_mass,
             "model": model.source,
             "cp": cp,
             "data": about["data"] if about else [],

@@ -59,6 +59,7 @@ def _store(job: Job, prepared: Prepared, method: str, solution: Solution, out: O
             "cp": "data" if CP in solution.start.measured else "reference",
         },
         "uses_ideal_gas_cp": method == "surface",
+        "molar_mass_kg_per_mol": prepared.fluid.substance.molar_mass,
         "data": data,
     }
     files = {
