@@ -6,13 +6,14 @@ The names in `__all__` are the public interface. Every submodule is private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from isenthalp.bundle import snakefile
 from isenthalp.errors import InputError
 
 if TYPE_CHECKING:
     from isenthalp.api import preheat, properties, throttle
     from isenthalp.publish.read import read_tables
 
-__all__ = ["InputError", "preheat", "properties", "read_tables", "throttle"]
+__all__ = ["InputError", "preheat", "properties", "read_tables", "snakefile", "throttle"]
 
 
 def __getattr__(name: str) -> Any:

@@ -14,9 +14,11 @@ FLUID_WORK = str(STUDY / "results/work/fluids/{fluid}")
 STUDY_WORK = str(STUDY / "results/work/study")
 WORKERS = Workers()
 
+# Another workflow may hand over a whole config. Otherwise it is the study's own file.
+HANDED_OVER = {k: v for k, v in config.items() if k != "study"} if "fluids" in config else None
+
 try:
-    _own = {key: value for key, value in config.items() if key != "study"}
-    PLAN = Plan(load_study(STUDY, _own if "fluids" in _own else None))
+    PLAN = Plan(load_study(STUDY, HANDED_OVER))
 except InputError as error:
     raise WorkflowError(str(error)) from None
 
@@ -35,12 +37,13 @@ onstart:
 
 
 def needs(stage):
-    """A job's inputs. The data's checksums are in the receipt's name, so their dates don't count."""
+    """A job's inputs. Their checksums are in its receipt's name, so their dates don't count."""
 
     def inputs(wildcards):
         job = PLAN.job(stage, wildcards.get("fluid"))
-        receipts = [str(earlier.receipt) for earlier in job.upstream]
-        return receipts + [ancient(str(file)) for file in job.reads]
+        files = [*(earlier.receipt for earlier in job.upstream), *job.reads]
+        # The last job follows any other that runs.
+        return [str(file) if job is PLAN.last else ancient(str(file)) for file in files]
 
     return inputs
 
@@ -57,3 +60,16 @@ def perform(stage, wildcards, output):
     problem = WORKERS.run(PLAN.job(stage, wildcards.get("fluid")), Path(output.receipt))
     if problem:
         raise WorkflowError(problem)
+
+
+def publish_release(log):
+    from isenthalp.stages.release import publish
+
+    # `--config publish=...` prevails over the config file.
+    given = {} if HANDED_OVER else config.get("publish", {})
+    try:
+        lines = publish(Plan(PLAN.study), given.get("to"), given.get("version"), HANDED_OVER)
+    except (InputError, OSError) as error:
+        raise WorkflowError(str(error)) from None
+    Path(log[0]).write_text("\n".join(lines) + "\n", encoding="utf-8")
+    print(*lines, sep="\n")

@@ -40,6 +40,7 @@ rule finish:
         receipt=STUDY_WORK + "/finish.{digest}.receipt",
     log:
         STUDY_WORK + "/finish.{digest}.log",
+    localrule: True
     resources:
         mem_mb=500,
         runtime=10,

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from isenthalp.cli import check, states, study
+from isenthalp.cli import check, results, states, study
 from isenthalp.errors import InputError
 
 app = typer.Typer(
@@ -14,7 +14,10 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for command in (study.init, study.run, check.check, states.jt, states.valve):
+for command in (
+    *(study.init, study.run, check.check, states.jt, states.valve),
+    *(results.diff, results.export, results.publish, results.verify),
+):
     app.command()(command)
 
 

@@ -39,8 +39,13 @@ def run(
     study: StudyFolder = Path(),
     cores: Annotated[int | None, typer.Option(min=1, help="By default, all.")] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", "-n", help="List the jobs only.")] = False,
+    profile: Annotated[
+        str | None, typer.Option(help="Run on a cluster: slurm, or a Snakemake profile's folder.")
+    ] = None,
 ) -> None:
     """Build what is missing or out of date."""
-    from isenthalp.cli.build import build
+    from isenthalp.cli.build import build, list_jobs
+    from isenthalp.cli.engine import Snakemake
 
-    raise typer.Exit(build(study, cores, dry_run, snakemake_arguments or []))
+    snakemake = Snakemake(study, cores, profile, snakemake_arguments or [])
+    raise typer.Exit(list_jobs(snakemake) if dry_run else build(snakemake))

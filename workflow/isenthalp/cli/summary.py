@@ -1,11 +1,40 @@
 """The few lines that end a build."""
 
+import shlex
 from collections import Counter
+from pathlib import Path
 
+from isenthalp.cli.words import counted
+from isenthalp.errors import InputError
+from isenthalp.publish.previous import PREVIOUS
 from isenthalp.stages.job import Job
 from isenthalp.stages.plan import Plan
 
 _MOST_NOTES = 10
+_MOST_MODELS = 4
+
+
+def refit_lines(results: Path, replaced: set[str]) -> list[str]:
+    """How the tables that a build replaced have moved."""
+    if not replaced:
+        return []
+    from isenthalp.cli.changes import change_lines
+    from isenthalp.publish.diff import compare
+    from isenthalp.publish.read import open_results
+
+    previous = results / PREVIOUS
+    try:
+        found = compare(open_results(previous), open_results(results), replaced)
+    except InputError:
+        return [f"The replaced tables are in {previous}. One is damaged, so none was compared."]
+    head, *lines = change_lines(*found, most=_MOST_MODELS)
+    command = shlex.join(["isenthalp", "diff", str(previous), str(results)])
+    return [
+        "",
+        f"Rebuilt: {head}",
+        *lines,
+        f"The replaced tables are kept. Compare with: {command}",
+    ]
 
 
 def closing_lines(plan: Plan, ran: list[Job]) -> list[str]:
@@ -25,8 +54,8 @@ def closing_lines(plan: Plan, ran: list[Job]) -> list[str]:
     )
     fluids = len({job.fluid for job in ran} - {None})
     lines = [
-        f"Built {fluids} of {len(plan.study.cases)} fluids. The study has {fits} fits, "
-        f"{tables} tables and {sound} sound tables."
+        f"Built {fluids} of {counted(len(plan.study.cases), 'fluid')}. The study has "
+        f"{counted(fits, 'fit')}, {counted(tables, 'table')} and {counted(sound, 'sound table')}."
     ]
     flagged = [f"{count:,} {name}" for name, count in statuses.most_common() if name != "ok"]
     if statuses:

@@ -1,13 +1,16 @@
-"""Write a file whole or not at all; read and write JSON; take checksums."""
+"""Write a file whole or not at all; lock one; read and write JSON; take checksums."""
 
+import errno
+import fcntl
 import hashlib
 import json
 import math
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from isenthalp.errors import InputError
 from isenthalp.io.columns import FORMAT_VERSION
@@ -17,12 +20,37 @@ from isenthalp.io.columns import FORMAT_VERSION
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a hidden path to write to, which then replaces `path` in one step."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}.draft")
+    # Not the process's number: on a cluster, two hosts may write to one folder.
+    draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.draft")
     try:
         yield draft
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+class Lock(NamedTuple):
+    descriptor: int  # a child process that inherits it holds the lock too
+    waited: bool
+
+
+@contextmanager
+def locked(path: Path, waiting_for: str) -> Iterator[Lock]:
+    """Hold a lock on a file. It ends with its process, however that ends."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("a") as lock:
+        waited = False
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            print(f"Waiting for {waiting_for} to end.", file=sys.stderr, flush=True)
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            waited = True
+        except OSError as error:
+            # Some cluster file systems have no locks, and work must go on there.
+            if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+                raise
+        yield Lock(lock.fileno(), waited)
 
 
 def sha256(path: Path) -> str:

@@ -11,8 +11,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from isenthalp.errors import InputError
 from isenthalp.io.columns import COLUMNS, FORMAT_VERSION, Layout
-from isenthalp.io.files import replacing
+from isenthalp.io.files import check_format, replacing
 
 METADATA_KEY = b"isenthalp"
 _TYPES = {
@@ -66,3 +67,14 @@ def write_table(
     path: Path, layout: Layout, frame: pd.DataFrame, provenance: dict[str, Any]
 ) -> None:
     write_parts(path, layout, [to_arrow(layout, frame)], provenance)
+
+
+def read_about(schema: pa.Schema, where: object) -> dict[str, Any]:
+    """The metadata that `write_parts` stored."""
+    try:
+        about: dict[str, Any] = json.loads(schema.metadata[METADATA_KEY])
+        written = int(about["format_version"])
+    except (TypeError, KeyError, ValueError):
+        raise InputError(f"{where} is not a table that Isenthalp wrote. Move it away.") from None
+    check_format(written, where)
+    return about

@@ -5,15 +5,17 @@ import os
 import threading
 import time
 import traceback
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
 from pathlib import Path
 
 from isenthalp.errors import InputError
+from isenthalp.io.files import sha256
 from isenthalp.stages.job import Job
 
 BAD_INPUT = "Error: "  # starts the part of a log that says what the user has to mend
+_CHANGED = "the config or the data changed during the build. Run it again."
 
 
 def _start_worker(parent: int) -> None:
@@ -38,11 +40,15 @@ def perform(job: Job, receipt: Path) -> str | None:
     with path.open("w", encoding="utf-8") as log, redirect_stdout(log), redirect_stderr(log):
         try:
             if job.digest not in receipt.name:
-                raise InputError("the config or the data changed during the build. Run it again.")
+                raise InputError(_CHANGED)
             stage = import_module(f"isenthalp.stages.{job.stage}")
             job.withdraw_receipts()
             with threadpool_limits(1):
                 outcome = stage.run(job)
+            # Else the receipt would vouch for other data than those that were read.
+            read = job.settings.get("sha256", {})
+            if any(sha256(job.study / name) != checksum for name, checksum in read.items()):
+                raise InputError(_CHANGED)
             print(*outcome.notes, sep="\n")
             job.write_receipt(receipt, outcome)
             return None
@@ -62,11 +68,22 @@ class Workers:
         self._idle: list[ProcessPoolExecutor] = []
 
     def run(self, job: Job, receipt: Path) -> str | None:
+        if receipt.parent.resolve() != job.work.resolve():
+            return "the rules' paths were moved. Name a study's folder with the config key study."
         try:
             worker = self._idle.pop()
         except IndexError:
             context = multiprocessing.get_context("spawn")
             worker = ProcessPoolExecutor(1, context, _start_worker, (os.getpid(),))
-        problem = worker.submit(perform, job, receipt).result()
+        try:
+            problem = worker.submit(perform, job, receipt).result()
+        except BrokenExecutor:
+            problem = (
+                f"the job '{job.title}' was killed, perhaps for want of memory. Run it again; "
+                "fewer --cores need less."
+            )
+            with receipt.with_suffix(".log").open("a", encoding="utf-8") as log:
+                print(BAD_INPUT + problem, file=log)
+            return problem
         self._idle.append(worker)
         return problem

@@ -35,6 +35,10 @@ class Job:
     reads: tuple[Path, ...] = ()
 
     @property
+    def title(self) -> str:
+        return f"{self.stage} {self.fluid}" if self.fluid else self.stage
+
+    @property
     def results(self) -> Path:
         return self.study / "results"
 
@@ -59,10 +63,11 @@ class Job:
     @cached_property
     def receipt(self) -> Path:
         """The last number rises when the files of an otherwise valid receipt have been damaged."""
-        found = sorted(self.work.glob(f"{self.stage}.{self.digest}.*.receipt"))
-        if found and self._is_intact(found[-1]):
-            return found[-1]
-        attempt = int(found[-1].name.split(".")[2]) + 1 if found else 0
+        receipts = self.work.glob(f"{self.stage}.{self.digest}.*.receipt")
+        found = {int(path.name.split(".")[2]): path for path in receipts}
+        if found and self._is_intact(found[max(found)]):
+            return found[max(found)]
+        attempt = max(found, default=-1) + 1
         return self.work / f"{self.stage}.{self.digest}.{attempt}.receipt"
 
     def _is_intact(self, receipt: Path) -> bool:
@@ -76,13 +81,15 @@ class Job:
                 )
                 if not untouched and sha256(path) != listed["sha256"]:
                     return False
-        except (OSError, ValueError):
+        except (OSError, ValueError, KeyError, TypeError):
             return False
         return True
 
     def withdraw_receipts(self) -> None:
-        for receipt in self.work.glob(f"{self.stage}.*.receipt"):
-            receipt.unlink()
+        """The last job's too: if this build fails and is undone, its files are still pruned."""
+        last = (self.results / "work" / "study").glob("finish.*.receipt")
+        for receipt in [*self.work.glob(f"{self.stage}.*.receipt"), *last]:
+            receipt.unlink(missing_ok=True)
 
     def write_receipt(self, path: Path, outcome: Outcome) -> None:
         files = {
@@ -101,6 +108,11 @@ class Job:
         record = read_json(self.receipt)
         files = [self.results / name for name in record["files"]]
         return Outcome(files, record["notes"], record["facts"])
+
+    @cached_property
+    def checksums(self) -> dict[str, str]:
+        """Of a job that has run: its files' SHA-256, by their path under `results`."""
+        return {name: file["sha256"] for name, file in read_json(self.receipt)["files"].items()}
 
     def after(self, stage: str) -> "Job | None":
         """The upstream job of that stage, if this fluid has one."""

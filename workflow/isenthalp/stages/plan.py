@@ -39,7 +39,7 @@ def _software(presents: bool) -> dict[str, str]:
         stray = "__pycache__" in name.parts or name.name.startswith(".")
         if name.parts[0] not in left_out and not stray and path.is_file():
             digest.update(name.as_posix().encode() + path.read_bytes())
-    libraries = _LIBRARIES + ["matplotlib"] * presents
+    libraries = _LIBRARIES + ["jinja2", "matplotlib"] * presents
     return {"source": digest.hexdigest()} | {name: version(name) for name in libraries}
 
 
@@ -69,7 +69,8 @@ class Plan:
         return self._jobs[stage, fluid]
 
     def pending(self) -> list[Job]:
-        return [job for job in self.jobs if not job.receipt.exists()]
+        missing = [job for job in self.jobs if not job.receipt.exists()]
+        return missing + [self.last] * (bool(missing) and self.last not in missing)
 
     def _add(
         self,

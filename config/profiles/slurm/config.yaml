@@ -1,0 +1,6 @@
+# isenthalp run --profile slurm. Each rule states its memory and time; see docs/clusters.md.
+executor: slurm
+jobs: 50
+latency-wait: 60 # a shared file system may show a finished job's files late
+slurm-status-command: squeue # sacct needs an accounting database
+slurm-init-seconds-before-status-checks: 5

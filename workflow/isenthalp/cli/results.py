@@ -1,0 +1,95 @@
+"""`isenthalp publish`, `verify`, `diff` and `export`: what is done with built results."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from isenthalp.cli.study import StudyFolder
+from isenthalp.cli.words import counted
+from isenthalp.errors import InputError
+
+_MOST_FAULTS = 50
+
+Source = Annotated[str, typer.Argument(help="A results folder or a release.")]
+Several = list[str] | None
+
+
+class Kind(StrEnum):
+    TABLES = "tables"
+    SOUND = "sound"
+    VALVES = "valves"
+    INVERSION = "inversion"
+
+
+def publish(
+    study: StudyFolder = Path(),
+    to: Annotated[str | None, typer.Option(help="A folder, or s3://bucket/path.")] = None,
+    version: Annotated[str | None, typer.Option(help="The release's name, such as 1.0.0.")] = None,
+) -> None:
+    """Publish the results as a release that never changes."""
+    from isenthalp.cli.build import exclusive
+    from isenthalp.stages import release
+
+    with exclusive(study) as (plan, _):
+        print(*release.publish(plan, to, version), sep="\n")
+
+
+def verify(
+    release: Annotated[str, typer.Argument(help="<to>/<version>, or <to>/latest.")],
+) -> None:
+    """Find a release's changed, missing and extra files."""
+    from isenthalp.publish.verify import verify_release
+
+    where, listing, faults = verify_release(release)
+    if faults:
+        lines = [f"  {fault}: {name}" for name, fault in faults.items()]
+        if len(lines) > _MOST_FAULTS:
+            lines[_MOST_FAULTS:] = [f"  and {len(lines) - _MOST_FAULTS:,} more"]
+        head = f"{where} is not as it was published. Fetch it again."
+        raise InputError("\n".join([head, *lines]))
+    print(f"{where} is intact: version {listing.version}, {len(listing.checksums) + 1} files.")
+    print(f"SHA-256 of its datapackage.json: {listing.sha256}")
+
+
+def diff(
+    old: Source,
+    new: Source,
+    each_table: Annotated[
+        bool, typer.Option("--each-table", help="By isobar, not by model.")
+    ] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI.")] = False,
+) -> None:
+    """Show which tables moved, how far and where."""
+    from isenthalp.cli.changes import change_json, change_lines
+    from isenthalp.publish.diff import compare
+    from isenthalp.publish.read import open_results
+
+    found = compare(open_results(old), open_results(new))
+    print(change_json(*found) if as_json else "\n".join(change_lines(*found, each_table)))
+
+
+def export(
+    source: Source,
+    to: Annotated[Path, typer.Option(help="A .csv or .xlsx file.")],
+    table: Annotated[Kind, typer.Option(help="Which kind of table.")] = Kind.TABLES,
+    fluid: Annotated[Several, typer.Option(help="Only this fluid. May be repeated.")] = None,
+    eos: Annotated[Several, typer.Option(help="Only this model. May be repeated.")] = None,
+    isobar: Annotated[
+        Several, typer.Option(help='Only this one: "5 MPa". May be repeated.')
+    ] = None,
+    units: Annotated[Several, typer.Option(help="Instead of SI: degC,barg,K/bar,kg/m3")] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file.")] = False,
+) -> None:
+    """Write chosen tables to CSV or Excel, in your units."""
+    if to.suffix.lower() not in (".csv", ".xlsx"):
+        raise InputError(f"{to} must end in .csv or .xlsx.")
+    if to.exists() and not overwrite:
+        raise InputError(f"{to} exists already. Choose another name, or add --overwrite.")
+    from isenthalp.publish import export as exporter
+    from isenthalp.publish.read import open_results
+
+    choice = exporter.Choice(table.value, fluid or (), eos or (), isobar or ())
+    rows = exporter.export(open_results(source), choice, exporter.read_units(units or ()), to)
+    print(f"Wrote {counted(rows, 'row')} to {to}. Check each row's status before using it.")

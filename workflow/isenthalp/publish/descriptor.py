@@ -1,0 +1,142 @@
+"""A release's `datapackage.json`: a Frictionless Data Package, made from the column register."""
+
+import hashlib
+import json
+import re
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path, PurePosixPath
+from typing import Any, NamedTuple
+
+import pyarrow.parquet as pq
+
+from isenthalp.errors import InputError
+from isenthalp.io.columns import COLUMNS, FORMAT_VERSION, LAYOUTS
+from isenthalp.io.files import check_format, sha256
+from isenthalp.io.parquet import read_about
+from isenthalp.publish.store import DESCRIPTOR, Store
+
+COMBINED = "tables.parquet"
+_MEDIA_TYPES = {
+    "parquet": "application/vnd.apache.parquet",
+    "csv": "text/csv",
+    "json": "application/json",
+    "html": "text/html",
+    "md": "text/markdown",
+    "yaml": "application/yaml",
+    "png": "image/png",
+    "svg": "image/svg+xml",
+}
+
+
+@dataclass(frozen=True)
+class About:
+    """What a release says of itself. It holds no date, host or path: equal builds are equal."""
+
+    version: str
+    title: str
+    licence: str | None
+    data: list[dict[str, Any]]  # each data set as its stage describes it, and its `fluid`
+    models: dict[str, str]  # by name, its source
+
+
+class Listing(NamedTuple):
+    version: str
+    checksums: dict[str, str]  # by path
+    sha256: str  # of the descriptor itself
+
+
+def _field(name: str) -> dict[str, str]:
+    column = COLUMNS[name]
+    unit = {"unit": column.unit} if column.unit else {}
+    return {"name": name, "type": column.type, "description": column.description} | unit
+
+
+def _own_field(name: str, arrow_type: object) -> dict[str, str]:
+    kinds = {"double": "number", "int64": "integer", "bool": "boolean"}
+    kind = "string" if "string" in str(arrow_type) else kinds.get(str(arrow_type), "any")
+    return {"name": name, "type": kind, "description": "A column of the input file"}
+
+
+def _schema(path: Path) -> dict[str, Any]:
+    schema = pq.read_schema(path)
+    layout = LAYOUTS[read_about(schema, path)["table"]]
+    fields = [
+        _field(f.name) if f.name in layout.columns else _own_field(f.name, f.type) for f in schema
+    ]
+    return {"fields": fields, "primaryKey": list(layout.key)}
+
+
+def _resource(folder: Path, path: str, taken: set[str]) -> dict[str, Any]:
+    # Names are limited to these characters, so two paths can ask for the same one.
+    name = re.sub(r"[^a-z0-9._-]+", "-", path.lower())
+    if name in taken:
+        name += f"-{len(taken)}"
+    taken.add(name)
+    file = folder / path
+    kind = file.suffix.removeprefix(".")
+    resource: dict[str, Any] = {
+        "name": name,
+        "path": path,
+        "type": "table" if kind == "parquet" else "file",
+        "format": kind,
+        "mediatype": _MEDIA_TYPES.get(kind, "application/octet-stream"),
+        "bytes": file.stat().st_size,
+        "hash": f"sha256:{sha256(file)}",
+    }
+    return resource | ({"schema": _schema(file)} if kind == "parquet" else {})
+
+
+def _licences(licence: str | None) -> dict[str, Any]:
+    if not licence:
+        return {}
+    if re.fullmatch(r"[A-Za-z0-9._-]+", licence):
+        return {"licenses": [{"name": licence}]}
+    if re.fullmatch(r"https?://\S+", licence):
+        return {"licenses": [{"path": licence}]}
+    return {"licenses": [{"path": "README.md", "title": licence}]}
+
+
+def write_descriptor(folder: Path, paths: list[str], about: About) -> None:
+    sources = dict.fromkeys(data["source"] or data["file"] for data in about.data)
+    head = {
+        "name": "joule-thomson-tables",
+        "title": about.title,
+        "version": about.version,
+        "format_version": FORMAT_VERSION,
+        "isenthalp": version("isenthalp"),
+        **_licences(about.licence),
+        "sources": [{"title": title} for title in sources],
+    }
+    taken: set[str] = set()
+    # One key or file a line: indented throughout, it would outweigh the tables.
+    lines = [f" {json.dumps(key)}: {json.dumps(value)},\n" for key, value in head.items()]
+    resources = ",\n".join(f"  {json.dumps(_resource(folder, p, taken))}" for p in sorted(paths))
+    text = "{\n" + "".join(lines) + f' "resources": [\n{resources}\n ]\n}}\n'
+    (folder / DESCRIPTOR).write_bytes(text.encode())
+
+
+def _inside(path: str) -> str:
+    if PurePosixPath(path).is_absolute() or ".." in PurePosixPath(path).parts:
+        raise ValueError(f"{path} lies outside the release")
+    return path
+
+
+def read_listing(release: Store) -> Listing | None:
+    content, where = release.read(DESCRIPTOR), release / DESCRIPTOR
+    if content is None:
+        return None
+    try:
+        record = json.loads(content)
+        check_format(record["format_version"], where)
+        checksums = {
+            _inside(resource["path"]): resource["hash"].removeprefix("sha256:")
+            for resource in record["resources"]
+        }
+        return Listing(record["version"], checksums, hashlib.sha256(content).hexdigest())
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"{where} is damaged, or is not Isenthalp's ({error!r}). Fetch the release again."
+        ) from None

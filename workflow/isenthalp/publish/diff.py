@@ -1,0 +1,204 @@
+"""Compare two sets of results, table by table and row by row."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from isenthalp.publish.read import Results, of_kind
+
+Rows = dict[str, NDArray[Any]]
+
+# By folder: the columns that identify a row of one model, and the column that is followed.
+COMPARED = {
+    "tables": (("T_K", "p_Pa"), "mu_JT_K_per_Pa"),
+    "sound": (("T_K", "p_Pa"), "mu_JT_K_per_Pa"),
+    "valves": (("T_K", "p_Pa", "p_out_Pa", "dataset"), "T_out_K"),
+}
+_ROUNDING = 1e-9  # relative; two machines can differ by this much
+_WINDOW = 250_000  # rows in memory at once
+
+
+class Shift(NamedTuple):
+    T_K: float
+    p_Pa: float
+    old: float
+    new: float
+    u: float  # the old value's standard uncertainty, else the new one's, else NaN
+
+
+@dataclass
+class Movement:
+    """Of rows that have a value on both sides."""
+
+    rows: int = 0
+    moved: int = 0
+    with_u: int = 0  # of those that moved
+    beyond_2u: int = 0
+    largest: Shift | None = None
+
+    def add(self, other: "Movement") -> None:
+        self.rows += other.rows
+        self.moved += other.moved
+        self.with_u += other.with_u
+        self.beyond_2u += other.beyond_2u
+        shifts = filter(None, (self.largest, other.largest))
+        self.largest = max(shifts, key=lambda shift: abs(shift.new - shift.old), default=None)
+
+
+@dataclass
+class Change:
+    """What differs in one model's rows of one or more tables."""
+
+    fluid: str
+    eos: str
+    column: str
+    tables: list[str]
+    rows_added: int = 0
+    rows_removed: int = 0
+    rows_kept: int = 0
+    ok: Movement = field(default_factory=Movement)  # rows that are ok on both sides
+    flagged: Movement = field(default_factory=Movement)
+    labels: Counter[str] = field(default_factory=Counter)  # such as "extrapolated → ok"
+    other_columns: set[str] = field(default_factory=set)
+
+    def add(self, other: "Change") -> None:
+        self.tables += [name for name in other.tables if name not in self.tables[-1:]]
+        self.rows_added += other.rows_added
+        self.rows_removed += other.rows_removed
+        self.rows_kept += other.rows_kept
+        self.ok.add(other.ok)
+        self.flagged.add(other.flagged)
+        self.labels += other.labels
+        self.other_columns |= other.other_columns
+
+    @property
+    def alters_rows(self) -> bool:
+        return bool(self.ok.moved or self.flagged.moved or self.labels or self.other_columns)
+
+
+def _differ(old: NDArray[Any], new: NDArray[Any]) -> NDArray[np.bool_]:
+    if old.dtype.kind == new.dtype.kind == "f":
+        return np.asarray(~np.isclose(new, old, rtol=_ROUNDING, atol=0, equal_nan=True))
+    return np.asarray(old != new)
+
+
+def _matched(old: Rows, new: Rows, key: tuple[str, ...]) -> tuple[Rows, Rows]:
+    if all(np.array_equal(old[name], new[name]) for name in key):
+        return old, new
+    places: dict[tuple[Any, ...], list[int]] = {}  # a valve case may be listed twice
+    for i, state in enumerate(zip(*(old[name].tolist() for name in key), strict=True)):
+        places.setdefault(state, []).append(i)
+    states = enumerate(zip(*(new[name].tolist() for name in key), strict=True))
+    pairs = [(places[state].pop(0), j) for j, state in states if places.get(state)]
+    in_old, in_new = np.array(pairs, dtype=int).reshape(-1, 2).T
+    return {n: v[in_old] for n, v in old.items()}, {n: v[in_new] for n, v in new.items()}
+
+
+def _movement(old: Rows, new: Rows, column: str, chosen: NDArray[np.bool_]) -> Movement:
+    size = np.abs(new[column] - old[column])
+    chosen = chosen & ~np.isnan(size)
+    moved = chosen & _differ(old[column], new[column])
+    u_old, u_new = (rows.get(f"u_{column}", np.full(len(size), np.nan)) for rows in (old, new))
+    u, largest = np.where(np.isnan(u_old), u_new, u_old), None
+    if moved.any():
+        i = np.where(moved, size, -1).argmax()
+        values = (new["T_K"], new["p_Pa"], old[column], new[column], u)
+        largest = Shift(*(float(array[i]) for array in values))
+    counts = (chosen, moved, moved & ~np.isnan(u), moved & (size > 2 * u))
+    rows, shifted, with_u, beyond = (int(mask.sum()) for mask in counts)
+    return Movement(rows, shifted, with_u, beyond, largest)
+
+
+def _compare_rows(name: str, old: Rows | None, new: Rows | None) -> Change:
+    key, column = COMPARED[name.partition("/")[0]]
+    either = old or new or {}
+    change = Change(either["fluid"][0], either["eos"][0], column, [name])
+    n_old, n_new = (len(rows["T_K"]) if rows else 0 for rows in (old, new))
+    if old and new:
+        old, new = _matched(old, new, key)
+        change.rows_kept = len(new["T_K"])
+        ok = (old["status"] == "ok") & (new["status"] == "ok")
+        change.ok, change.flagged = (_movement(old, new, column, rows) for rows in (ok, ~ok))
+        for label in ("status", "phase"):
+            other = _differ(old[label], new[label])
+            pairs = zip(old[label][other], new[label][other], strict=True)
+            change.labels.update(f"{before} → {after}" for before, after in pairs)
+        rest = (old.keys() & new.keys()) - {*key, column, "status", "phase", "line"}
+        change.other_columns = {n for n in rest if _differ(old[n], new[n]).any()}
+    change.rows_added, change.rows_removed = n_new - change.rows_kept, n_old - change.rows_kept
+    return change
+
+
+def _windows(files: list[pq.ParquetFile | None]) -> list[tuple[float, float]]:
+    """Spans of temperature that cut a long table into pieces that fit in memory."""
+    cuts = {-np.inf, np.inf}
+    for file in files:
+        if file and file.metadata.num_rows > _WINDOW:
+            T = np.sort(file.read(["T_K"])["T_K"].to_numpy())
+            cuts.update(T[_WINDOW::_WINDOW].tolist())
+    return list(pairwise(sorted(cuts)))
+
+
+def _by_model(file: pq.ParquetFile | None, low: float, high: float) -> dict[str, Rows]:
+    if file is None:
+        return {}
+    parts, position = [], file.schema_arrow.get_field_index("T_K")
+    for i in range(file.num_row_groups):
+        span = file.metadata.row_group(i).column(position).statistics
+        if span is None or not span.has_min_max or (span.max >= low and span.min < high):
+            part = file.read_row_group(i, use_threads=False)
+            T = part["T_K"].to_numpy()
+            inside = (low <= T) & (high > T)
+            parts.append(part if inside.all() else part.filter(inside))
+    if not parts:
+        return {}
+    table = pa.concat_tables(parts)
+    rows = {name: table[name].to_numpy() for name in table.column_names}
+    models = pc.unique(table["eos"]).to_pylist()
+    chosen = {eos: rows["eos"] == eos for eos in models}
+    return {eos: {n: values[chosen[eos]] for n, values in rows.items()} for eos in models}
+
+
+def _compare_table(name: str, sides: list[Results | None]) -> Iterator[Change]:
+    changes: dict[str, Change] = {}
+    with ExitStack() as stack:
+        files = [stack.enter_context(side.parquet(name)) if side else None for side in sides]
+        for window in _windows(files):
+            old, new = (_by_model(file, *window) for file in files)
+            for eos in old | new:
+                change = _compare_rows(name, old.get(eos), new.get(eos))
+                if changes.setdefault(eos, change) is not change:
+                    changes[eos].add(change)
+    return (c for c in changes.values() if c.alters_rows or c.rows_added or c.rows_removed)
+
+
+def compare(old: Results, new: Results, only: set[str] | None = None) -> tuple[list[Change], int]:
+    """The changes, and how many tables were compared: all, or those named in `only`."""
+    changes, count = list[Change](), 0
+    for kind in COMPARED:
+        before, after = set(old.names(kind)), set(new.names(kind))
+        for name in of_kind(before | after, kind):
+            if only is None or name in only:
+                count += 1
+                changes += _compare_table(
+                    name, [old if name in before else None, new if name in after else None]
+                )
+    return changes, count
+
+
+def by_model(changes: list[Change]) -> list[Change]:
+    """Join each model's isobars. The gravest come first."""
+    joined: dict[tuple[str, str, str], Change] = {}
+    for change in changes:
+        key = change.fluid, change.eos, change.column
+        joined.setdefault(key, Change(*key, [])).add(change)
+    return sorted(joined.values(), key=lambda c: (not c.ok.beyond_2u, not c.ok.moved))
