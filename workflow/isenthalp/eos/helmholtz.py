@@ -1,7 +1,7 @@
-"""A flexible Helmholtz equation: a corresponding-states estimate plus a bank of terms.
+"""A flexible Helmholtz equation: a large bank of terms.
 
 The terms are δ^d·τ^t·exp(−δ^l), with δ = ρ/ρc and τ = Tc/T, and no exponential where l = 0.
-There are more than data can determine, so the fit needs a prior (`isenthalp.fit.flexible`).
+There are more than data can determine, so the fit needs a prior (`isenthalp.fit.prior`).
 """
 
 from itertools import groupby
@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import symengine as se
 
-from isenthalp.eos.lee_kesler import blended_energy
 from isenthalp.eos.model import Expr, Model, reduced_densities
 from isenthalp.eos.substance import Substance
 
@@ -23,9 +22,9 @@ class Term(NamedTuple):
 TERMS = [
     Term(decay, d, t)
     for decay, densities, temperatures in (
-        (0, range(1, 5), (-1, -0.5, 0, 0.5, 1, 1.5, 2, 3)),
-        (1, range(1, 7), (1, 2, 3, 4, 6)),
-        (2, range(1, 7), (2, 4, 6, 9, 13)),
+        (0, range(1, 6), (-0.5, 0, 0.25, 0.5, 1, 2, 3, 5)),
+        (1, range(2, 7), (1, 2, 3, 5)),
+        (2, range(2, 7), (1, 2, 4, 6, 9, 13)),
         (3, range(2, 6), (6, 12, 18)),
     )
     for d in densities
@@ -35,7 +34,7 @@ TERMS = [
 
 def helmholtz(T: Expr, rho: Expr, fluid: Substance, *coefficients: Expr) -> Expr:
     tau, delta = fluid.Tc / T, rho / fluid.rhoc
-    energy = blended_energy(tau, delta / fluid.Zc, min(max(fluid.omega, 0), 0.5))
+    energy: Expr = 0
     pairs = zip(TERMS, coefficients, strict=True)
     for (decay, d), group in groupby(pairs, key=lambda pair: pair[0][:2]):
         shape = delta**d * se.exp(-(delta**decay)) if decay else delta**d

@@ -1,18 +1,24 @@
 """How measurements err: scatter, outliers, and offsets that a series or an isotherm shares."""
 
 import numpy as np
+from scipy.optimize import nnls
 
 from isenthalp.arrays import Floats, Mask
-from isenthalp.fit.observations import Observations, isotherms
-from isenthalp.numerics.regression import Posterior
+from isenthalp.fit.observations import CP, RHO, Observations, W, isotherms
+from isenthalp.numerics.hyperprior import Hyperprior
 
+# Relative errors that a whole series may share, where it states no uncertainty.
+UNSTATED = {RHO: 2e-4, W: 1e-4, CP: 3e-3}
 _MOST_ISOTHERMS = 60  # with an offset of their own, over all series
 _LEAST_SCATTER = 2e-6
-# Least widths of the offsets, in units of a series' uncertainty. The data can widen them, but
-# cannot rule them out: an equation absorbs a smooth offset without a trace in its residuals.
-_SHARED, _OF_ISOTHERM = 1.0, 0.2
-_UNSTATED_SHARED = 1e-4  # no series that states no uncertainty is trusted beyond this
 _SUSPECT, _OUTLIER = 3.0, 5.0  # residuals, in units of the scatter
+# The kinds of offset: the usual width in units of a series' uncertainty, and how many times wider
+# the data can make it. With no cap, the offsets would stand in for the equation.
+_LEVEL, _DRIFT, _ZERO, _OF_ISOTHERM = range(4)
+_USUAL = np.array([1.0, 1.0, 0.3, 0.2])
+_WIDENING = np.array([5.0, 3.0, 30.0, 100.0])
+_WIDENING_AMONG_SERIES = 200.0  # of the level, where other series of the quantity can check it
+_START, _NARROWEST = np.log([0.12, 0.05])  # of the usual width, while estimating
 
 
 def _spread(x: Floats) -> Floats:
@@ -21,67 +27,117 @@ def _spread(x: Floats) -> Floats:
     return (x - x.min() - half) / half if half > 1e-2 * abs(x).max() else 0 * x
 
 
+def _thinness(data: Observations) -> Floats:
+    """An instrument's zero error matters the more, the thinner the gas."""
+    return np.median(data.value) / data.value if data.quantity[0] == RHO else np.ones(len(data))
+
+
+def _repeats(data: Observations) -> Floats:
+    """How many points of its series share each point's state."""
+    order = np.lexsort((data.p, state := isotherms(data.T)))
+    apart = (np.diff(state[order]) > 0) | (np.diff(np.log(data.p[order])) > 2e-3)
+    labels = np.empty_like(state)
+    labels[order] = np.append(0, np.cumsum(apart))
+    return 1.0 * np.bincount(labels)[labels]
+
+
+def _offsets(data: Observations, most_isotherms: int) -> list[tuple[int, Floats]]:
+    T, labels, thinness = _spread(data.T), isotherms(data.T, most_isotherms), _thinness(data)
+    p = _spread(data.p)
+    drifts = (T, p, T**2 - abs(T).max() / 2, T * p)
+    shapes = [(_LEVEL, np.ones(len(data))), *((_DRIFT, shape) for shape in drifts)]
+    if np.ptp(thinness) > 1:
+        shapes.append((_ZERO, thinness))
+    if labels.max():
+        shapes += [(_OF_ISOTHERM, 1.0 * (labels == k)) for k in range(labels.max() + 1)]
+    return shapes
+
+
 class ErrorModel:
-    """Relative errors. Each series has an offset that drifts with T and p, and one an isotherm."""
+    """Relative errors, of each series: one quantity of one data set."""
 
     def __init__(self, data: Observations) -> None:
         self._series, self._stated = data.series, data.relative_u
         self._members = [self._series == s for s in range(self._series.max() + 1)]
-        most = max(_MOST_ISOTHERMS // len(self._members), 4)
+        self._thinness = np.ones(len(data))
+        self._repeats = np.ones(len(data))
         columns, groups = [], []
         for s, on in enumerate(self._members):
-            labels = isotherms(data.T[on], most)
-            shared = [np.ones(on.sum()), _spread(data.T[on]), _spread(data.p[on])]
-            own = [labels == k for k in range(labels.max() + 1)] if labels.max() else []
-            block = np.zeros((len(data), len(shared) + len(own)), dtype=np.float32)
-            block[on] = np.column_stack([*shared, *own])
-            columns.append(block)
-            groups += [2 * s] * len(shared) + [2 * s + 1] * len(own)
-        self.design: Floats = np.hstack(columns)
-        self._groups = np.array(groups)
-        self.scatter = np.full(len(self._members), 1e-2)
-        self._found = np.zeros(2 * len(self._members))
+            self._thinness[on], self._repeats[on] = _thinness(data[on]), _repeats(data[on])
+            for kind, shape in _offsets(data[on], max(_MOST_ISOTHERMS // len(self._members), 4)):
+                columns.append(np.zeros(len(data), dtype=np.float32))
+                columns[-1][on] = shape
+                groups.append((s, kind))
+        self.design: Floats = np.column_stack(columns)
+        self._of_series, self._kinds = np.array(groups).T
+
+        quantities = np.array([data.quantity[on][0] for on in self._members])
+        (series, kinds), group = (a.T for a in np.unique(groups, axis=0, return_inverse=True))
+        checked = (kinds == _LEVEL) & (np.bincount(quantities)[quantities[series]] > 1)
+        caps = np.log(np.where(checked, _WIDENING_AMONG_SERIES, _WIDENING[kinds]))
+        self.hyperprior = Hyperprior(
+            features=np.eye(len(caps))[group.ravel()],
+            centre=np.full_like(caps, _START),
+            spread=caps - _NARROWEST,
+            low=np.full_like(caps, _NARROWEST),
+            high=caps,
+        )
+
         self._typical = np.array([np.median(self._stated[on]) for on in self._members])
-        self.inflation = np.ones(len(data))
+        self._unstated = (self._typical == 0) * np.array([UNSTATED[q] for q in quantities])
+        self._scatter: Floats = np.full(len(data), 1e-2)
+        self.inflation: Floats = np.ones(len(data))
         self.outlier: Mask = np.zeros(len(data), dtype=bool)
 
     @property
     def uncertainty(self) -> Floats:
         """Of a typical point of each series."""
-        return np.asarray(np.maximum(self._typical, self.scatter))
-
-    def sigma(self, amplification: Floats) -> Floats:
-        """Each point's scatter: what is stated, unless the residuals show more."""
-        return np.asarray(np.maximum(self._stated, self.scatter[self._series] * amplification))
+        found = [np.median(self._scatter[on]) for on in self._members]
+        return np.asarray(np.maximum(self._typical, found))
 
     @property
-    def widths(self) -> Floats:
-        shared = np.maximum(_SHARED * self.uncertainty, (self._typical == 0) * _UNSTATED_SHARED)
-        least = np.column_stack([shared, _OF_ISOTHERM * self.uncertainty]).ravel()
-        return np.asarray(np.maximum(least, self._found)[self._groups])
+    def sigma(self) -> Floats:
+        """Each point's scatter: what is stated, unless the residuals show more."""
+        return np.asarray(np.maximum(self._stated, self._scatter))
 
-    def learn_offsets(self, solved: Posterior) -> None:
-        """One step toward the widths of greatest marginal likelihood (MacKay's update)."""
-        count, widths = len(self._groups), self.widths
-        determined = 1 - (solved.root[-count:] ** 2).sum(axis=1) / widths**2
-        squares, freedom = (
-            np.bincount(self._groups, terms, len(self._found))
-            for terms in (solved.mean[-count:] ** 2, determined)
-        )
-        self._found = np.sqrt(squares / np.maximum(freedom, 0.5))
+    @property
+    def weighting(self) -> Floats:
+        """The sigma that a point is fitted with. Repeats of one state err alike, and count once."""
+        return np.asarray(self.sigma * self.inflation * np.sqrt(self._repeats))
+
+    @property
+    def usual_widths(self) -> Floats:
+        """Of the offsets."""
+        return np.asarray(_USUAL[self._kinds] * self.uncertainty[self._of_series])
+
+    @property
+    def least_widths(self) -> Floats:
+        """What an uncertainty must allow: an equation absorbs a smooth offset without a trace."""
+        unstated = self._unstated[self._of_series] * (self._kinds <= _DRIFT)
+        return np.asarray(np.maximum(self.usual_widths, unstated))
 
     def learn_scatter(
         self, residual: Floats, leverage: Floats, amplification: Floats, floor: float
     ) -> None:
-        """Estimate each series' scatter without its outliers, and down-weight those."""
+        """Estimate each series' scatter without its outliers, and down-weight those.
+
+        A variance has three parts: a relative error, one of T or p that a flat isotherm
+        magnifies (`amplification`), and a zero error.
+        """
         # A point pulls the fit toward itself, which hides that share of its error.
         free = abs(residual) / np.sqrt(np.clip(1 - leverage, 0.02, 1))
-        for s, on in enumerate(self._members):
-            sizes = (free / amplification)[on & np.isfinite(free)]
-            if len(sizes):
-                inliers = sizes[sizes <= 3.5 * 1.4826 * np.median(sizes)]
-                found = np.sqrt(np.mean(inliers**2))
-                self.scatter[s] = max(found, floor, self.scatter[s] / 5, _LEAST_SCATTER)
-        score = np.nan_to_num(free / self.sigma(amplification), nan=1e6)
+        parts = np.column_stack([np.ones_like(free), amplification, self._thinness]) ** 2
+        for on in self._members:
+            before, relative = self._scatter[on], (free / self._scatter)[on]
+            if np.isnan(relative).all():
+                continue
+            usual = relative <= 4.5 * 1.4826 * np.nanmedian(relative)
+            shares = nnls((parts[on] / before[:, None] ** 2)[usual], relative[usual] ** 2)[0]
+            found = np.sqrt(parts[on] @ shares)
+            found = np.maximum(found, 0.5 * np.median(found))  # no point may outweigh all the rest
+            self._scatter[on] = np.maximum(
+                found, np.maximum(before / 5, max(floor, _LEAST_SCATTER))
+            )
+        score = np.nan_to_num(free / self.sigma, nan=1e6)
         self.inflation = np.maximum(score / _SUSPECT, 1) ** 1.5
         self.outlier = score > _OUTLIER

@@ -15,9 +15,11 @@ from isenthalp.eos.equation import Equation
 from isenthalp.eos.helmholtz import TERMS
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import R
+from isenthalp.fit import prior
 from isenthalp.fit.error_model import ErrorModel
 from isenthalp.fit.observations import CP, RHO, Observations, W
 from isenthalp.fit.result import FitResult, Residuals, covered_region, folds
+from isenthalp.numerics.hyperprior import Hyperprior
 from isenthalp.numerics.regression import Posterior, compress, posterior, triangle, upper_root
 from isenthalp.thermo.fitted import Fit
 from isenthalp.thermo.fluid import Fluid
@@ -61,7 +63,7 @@ def _linearise(equation: Equation, fluid: Fluid, data: Observations, last: Float
                 stiffness = np.maximum(local.stiffness, 0.02)
                 deviation[at] = (Z - local.Z) / stiffness
                 gradient[at] = equation.Z_gradient(T, value) / -stiffness[:, None]
-                amplification[at] = np.maximum(Z / stiffness, 1)
+                amplification[at] = Z / stiffness
                 continue
             rho[at] = _density_near(equation, fluid, T, p, last[at])
             local = local_of(equation, fluid.ideal, T, rho[at])
@@ -89,26 +91,30 @@ def _density_near(equation: Equation, fluid: Fluid, T: Floats, p: Floats, last: 
     return rho
 
 
-def _prior_shape() -> Floats:
-    return np.array([0.5 ** (term.d - 1) / (1 + abs(term.t) / 4) for term in TERMS])
+def _learn(system: Floats, errors: ErrorModel, theta: Floats) -> tuple[Posterior, Floats, Floats]:
+    """The posterior, the prior's widths and their parameters."""
+    hyperprior = Hyperprior.join(prior.HYPERPRIOR, errors.hyperprior)
+    base = np.append(prior.WIDTHS, errors.usual_widths)
+    for _ in range(2):
+        widths = hyperprior.widths(base, theta)
+        theta = hyperprior.improve(theta, widths, posterior(system, widths))
+    widths = hyperprior.widths(base, theta)
+    return posterior(system, widths), widths, theta
 
 
-def _learn(system: Floats, errors: ErrorModel, scale: float) -> tuple[Posterior, Floats, float]:
-    """The posterior, the prior's widths and its scale."""
-    shape = _prior_shape()
-    for _ in range(3):
-        solved = posterior(system, np.append(scale * shape, errors.widths))
-        determined = _COUNT - ((solved.root[:_COUNT] / (scale * shape[:, None])) ** 2).sum()
-        squares = ((solved.mean[:_COUNT] / shape) ** 2).sum()
-        scale = max(float(np.sqrt(squares / max(determined, 1))), 0.01)
-        errors.learn_offsets(solved)
-    widths = np.append(scale * shape, errors.widths)
-    return posterior(system, widths), widths, scale
+def _error_root(system: Floats, widths: Floats, least_offsets: Floats, solved: Posterior) -> Floats:
+    """A root of the coefficients' mean square error, allowing for offsets that leave no trace.
+
+    The estimate has only the offsets that the data show: each one more costs it precision.
+    """
+    wary = posterior(system, np.maximum(widths, np.append(widths[:_COUNT], least_offsets)))
+    return upper_root(np.column_stack([wary.root, wary.mean - solved.mean])[:_COUNT])
 
 
 def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
     """Any number of points will do: where they say little, the uncertainty stays the prior's."""
-    errors, scale = ErrorModel(data), 0.05
+    errors = ErrorModel(data)
+    theta: Floats = np.zeros(len(prior.HYPERPRIOR.spread) + len(errors.hyperprior.spread))
     coefficients: Floats = np.zeros(_COUNT)
     rho: Floats = np.full(len(data), np.nan)
     previous: Floats = np.full(len(data), np.inf)
@@ -117,11 +123,10 @@ def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
             now = _linearise(Equation(MODEL, fluid.substance, coefficients), fluid, data, rho)
             design = np.hstack([now.gradient, errors.design])
             values = now.gradient @ coefficients - now.deviation
-            sigma = errors.sigma(now.amplification) * errors.inflation
+            sigma = errors.weighting
             sigma[np.isnan(values)] = 1e6
-            solved, widths, scale = _learn(
-                compress(design, np.nan_to_num(values), sigma), errors, scale
-            )
+            system = compress(design, np.nan_to_num(values), sigma)
+            solved, widths, theta = _learn(system, errors, theta)
             moved = now.gradient @ (solved.mean[:_COUNT] - coefficients)
             coefficients, rho = solved.mean[:_COUNT], now.rho
             leverage = np.concatenate(
@@ -143,8 +148,7 @@ def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
         held_out = _held_out(data.T, design, np.nan_to_num(values), sigma, widths)
         del design
         now = _linearise(equation, fluid, data, rho)
-        # The offsets are integrated out: the coefficients' rows of the root hold their share.
-        root = upper_root(solved.root[:_COUNT])
+        root = _error_root(system, widths, errors.least_widths, solved)
         good = ~errors.outlier & np.isfinite(now.deviation)
         good = good if good.any() else np.isfinite(now.rho)
         region = covered_region(fluid, MODEL, data.T[good], now.rho[good])

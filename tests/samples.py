@@ -1,0 +1,58 @@
+"""Data for tests: states from CoolProp's reference equations, and measured files."""
+
+import numpy as np
+from CoolProp.CoolProp import PropsSI
+
+from isenthalp.eos.registry import MODELS
+from isenthalp.fit.observations import CP, QUANTITIES, RHO, Observations, W
+from isenthalp.io.composition import read_fluid
+from isenthalp.io.dataset import PROPERTY_COLUMNS
+from isenthalp.io.reader import read_datasets
+from isenthalp.thermo.library import library_fluid
+from isenthalp.thermo.properties import FluidModel
+
+_OUTPUTS = {RHO: "Dmolar", W: "A", CP: "Cpmolar", "mu": "d(T)/d(P)|Hmolar"}
+
+
+def fluid_named(name):
+    return library_fluid(read_fluid(name))
+
+
+def model_of(name, eos, **options):
+    return FluidModel(fluid_named(name), MODELS[eos], **options)
+
+
+def mesh(T, p):
+    return [axis.ravel() for axis in np.meshgrid(np.asarray(T, float), np.asarray(p, float))]
+
+
+def truth(fluid, quantity, T, p):
+    """Straight from CoolProp, through none of our code."""
+    return PropsSI(_OUTPUTS[quantity], "T", T, "P", p, fluid.substance.name)
+
+
+def sampled(fluid, quantity, T, p, noise=0.0, seed=0, dataset=0):
+    """With relative Gaussian noise, and no stated uncertainty."""
+    factors = 1 + noise * np.random.default_rng(seed).standard_normal(len(T))
+    values = truth(fluid, quantity, T, p) * factors
+    return Observations.of(quantity, T, p, values, np.full(len(T), np.nan), dataset)
+
+
+def from_files(fluid, *paths):
+    parts = []
+    for i, path in enumerate(paths):
+        (data,) = read_datasets(path, fluid.substance)
+        for quantity, name in enumerate(QUANTITIES):
+            column = PROPERTY_COLUMNS[name]
+            if column in data.rows:
+                columns = data.rows.reindex(columns=["T_K", "p_Pa", column, f"u_{column}"])
+                parts.append(Observations.of(quantity, *columns.to_numpy().T.copy(), i))
+    return Observations.join(*parts)
+
+
+def aad(ours, theirs):
+    return 100 * np.mean(abs(ours / theirs - 1))
+
+
+def nad(ours, theirs):
+    return 100 * np.sum(abs(ours - theirs)) / np.sum(abs(theirs))

@@ -1,0 +1,51 @@
+"""Learn the widths of a Gaussian prior from the data, by marginal likelihood."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from isenthalp.arrays import Floats
+from isenthalp.numerics.regression import Posterior
+
+
+@dataclass(frozen=True, eq=False)
+class Hyperprior:
+    """ln(width/base) = features @ θ, where θ is about `centre` ± `spread`, within bounds."""
+
+    features: Floats
+    centre: Floats
+    spread: Floats
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def join(cls, *parts: Self) -> Self:
+        return cls(
+            block_diag(*(part.features for part in parts)),
+            *(
+                np.concatenate([getattr(p, n) for p in parts])
+                for n in ("centre", "spread", "low", "high")
+            ),
+        )
+
+    def widths(self, base: Floats, theta: Floats) -> Floats:
+        return np.asarray(base * np.exp(self.features @ theta))
+
+    def improve(self, theta: Floats, widths: Floats, solved: Posterior) -> Floats:
+        """One damped step of Fisher scoring."""
+        root, mean = solved.root / widths[:, None], solved.mean / widths
+        determined = np.eye(len(widths)) - root @ root.T
+        slope = (
+            self.features.T @ (mean**2 - np.diag(determined))
+            - (theta - self.centre) / self.spread**2
+        )
+        # Far below their best, the widths have more curvature than its expected value.
+        curvature = determined**2 + np.outer(mean, mean) * determined
+        information = self.features.T @ curvature @ self.features + np.diag(self.spread**-2.0)
+        free = np.where(slope > 0, theta < self.high, theta > self.low)
+        step = np.zeros_like(theta)
+        step[free] = np.linalg.solve(information[np.ix_(free, free)], slope[free])
+        step *= 0.7 / max(float(abs(self.features @ step).max()) / 2, 1)
+        return np.asarray(np.clip(theta + step, self.low, self.high))
