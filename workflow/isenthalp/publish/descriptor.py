@@ -78,7 +78,7 @@ def _resource(folder: Path, path: str, taken: set[str]) -> dict[str, Any]:
     resource: dict[str, Any] = {
         "name": name,
         "path": path,
-        "type": "table" if kind == "parquet" else "file",
+        "type": "file",  # the frictionless package cannot check the hash of a Parquet "table"
         "format": kind,
         "mediatype": _MEDIA_TYPES.get(kind, "application/octet-stream"),
         "bytes": file.stat().st_size,

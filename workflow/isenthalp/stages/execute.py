@@ -8,7 +8,9 @@ import traceback
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
+from itertools import count
 from pathlib import Path
+from queue import Empty, PriorityQueue
 
 from isenthalp.errors import InputError
 from isenthalp.io.files import sha256
@@ -65,16 +67,22 @@ class Workers:
     """Processes that start when a job first needs them."""
 
     def __init__(self) -> None:
-        self._idle: list[ProcessPoolExecutor] = []
+        self._idle: PriorityQueue[tuple[int, ProcessPoolExecutor]] = PriorityQueue()
+        self._started = count()
+
+    def _take(self) -> tuple[int, ProcessPoolExecutor]:
+        """The oldest idle one, which has loaded the most."""
+        try:
+            return self._idle.get_nowait()
+        except Empty:
+            context = multiprocessing.get_context("spawn")
+            worker = ProcessPoolExecutor(1, context, _start_worker, (os.getpid(),))
+            return next(self._started), worker
 
     def run(self, job: Job, receipt: Path) -> str | None:
         if receipt.parent.resolve() != job.work.resolve():
             return "the rules' paths were moved. Name a study's folder with the config key study."
-        try:
-            worker = self._idle.pop()
-        except IndexError:
-            context = multiprocessing.get_context("spawn")
-            worker = ProcessPoolExecutor(1, context, _start_worker, (os.getpid(),))
+        age, worker = self._take()
         try:
             problem = worker.submit(perform, job, receipt).result()
         except BrokenExecutor:
@@ -85,5 +93,5 @@ class Workers:
             with receipt.with_suffix(".log").open("a", encoding="utf-8") as log:
                 print(BAD_INPUT + problem, file=log)
             return problem
-        self._idle.append(worker)
+        self._idle.put((age, worker))
         return problem
