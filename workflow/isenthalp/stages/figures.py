@@ -1,23 +1,75 @@
-"""A fluid's plots."""
+"""A fluid's plots, and the rest of its chapter of the report."""
 
-import pandas as pd
-from matplotlib.figure import Figure
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
 
-from isenthalp.io.files import replacing
+from isenthalp.io.files import read_json, write_json
+from isenthalp.io.predictions import read_predictions
+from isenthalp.report.chapter import write_chapter
+from isenthalp.report.results import Results, isobar_files
+from isenthalp.report.sampling import read_frame
+from isenthalp.report.valves import Valves
+from isenthalp.stages.inputs import REFERENCE_SET
 from isenthalp.stages.job import Job, Outcome
+from isenthalp.thermo.fluid import Fluid
+
+CHAPTER = "chapter.json"
+
+
+def _made(job: Job, stage: str) -> Outcome:
+    earlier = job.after(stage)
+    return earlier.outcome if earlier else Outcome()
+
+
+def _fact(job: Job, stage: str, name: str) -> Any:
+    return _made(job, stage).facts.get(name, {})
+
+
+def _results(job: Job) -> Results:
+    files = _made(job, "tables").files
+    fits = {name: job.results / about["file"] for name, about in _fact(job, "fit", "fits").items()}
+    sound = {
+        f"sound-{name}": about | {"table": job.results / about["table"]}
+        for name, about in _fact(job, "sound", "methods").items()
+    }
+    residuals = {name: file.with_suffix(".parquet") for name, file in fits.items()}
+    residuals |= {name: job.results / about["residuals"] for name, about in sound.items()}
+    return Results(
+        key=str(job.fluid),
+        fluid=Fluid.from_record(read_json(job.work / "prepared.json")["fluid"]),
+        models=job.settings["eos"],
+        folder=job.results / "figures" / str(job.fluid),
+        sampled_set=REFERENCE_SET,
+        points=read_frame(job.work / "points.parquet"),
+        summary=read_frame(job.work / "summary.parquet"),
+        ranking=read_frame(job.work / "ranking.parquet"),
+        sources=[*_fact(job, "prepare", "data"), *_fact(job, "valves", "data")],
+        tables=isobar_files(files, job.results),
+        statuses=_fact(job, "tables", "statuses") | _fact(job, "sound", "statuses"),
+        inversion={f.stem: f for f in files if f.is_relative_to(job.results / "inversion")},
+        fits={name: read_json(file) for name, file in fits.items()},
+        residuals=residuals,
+        sound=sound,
+    )
+
+
+def _valves(job: Job) -> Valves | None:
+    earlier = job.after("valves")
+    if not earlier:
+        return None
+    outlets = read_frame(job.results / "valves" / f"{job.fluid}.parquet")
+    source, quoted = earlier.settings["valve_predictions"], {}
+    if source:
+        cases = outlets[outlets["eos"] == outlets["eos"].iloc[0]]
+        quoted = read_predictions(job.study / Path(source), cases)
+    return Valves(outlets, read_frame(job.work / "valve-scores.parquet"), quoted, source)
 
 
 def run(job: Job) -> Outcome:
-    points = pd.read_parquet(job.work / "points.parquet").query("property == 'mu_JT'")
-    if not len(points):
-        return Outcome()
-    figure = Figure()
-    axes = figure.subplots()
-    for eos, rows in points.groupby("eos"):
-        axes.plot(rows["T_K"], rows["deviation_pct"], ".", label=str(eos))
-    axes.set(xlabel="T [K]", ylabel="μJT, model − data [%]", yscale="symlog")
-    axes.legend()
-    path = job.results / "figures" / str(job.fluid) / "deviations.png"
-    with replacing(path) as draft:
-        figure.savefig(draft, format="png")
-    return Outcome([path])
+    results = _results(job)
+    notes = list(dict.fromkeys(note for earlier in job.upstream for note in earlier.outcome.notes))
+    chapter = write_chapter(results, _valves(job), notes)
+    write_json(job.work / CHAPTER, asdict(chapter))
+    pictures = [picture for section in chapter.sections for picture in section.pictures]
+    return Outcome([*(results.folder / picture.name for picture in pictures), job.work / CHAPTER])

@@ -1,0 +1,177 @@
+"""How the fits meet their data: residuals, outliers, disagreements and parameters."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from isenthalp.arrays import Floats
+from isenthalp.report import marks
+from isenthalp.report.deviations import DEVIATION_LABEL, draw_sets, frame_deviations
+from isenthalp.report.document import (
+    MEGA,
+    P_LABEL,
+    PROPERTY_NAMES,
+    T_LABEL,
+    Picture,
+    Section,
+    Table,
+    counted,
+    number,
+)
+from isenthalp.report.results import Results
+from isenthalp.report.sampling import read_frame
+from isenthalp.report.sheet import Sheet, log_scale
+
+_MOST_OUTLIERS = 50  # in a table
+_MOST_LABELS = 5  # of outliers in a panel
+
+
+def _ring_outliers(sheet: Sheet, axes: Axes, x: Floats, rows: pd.DataFrame) -> None:
+    on = rows["outlier"].to_numpy() & rows["deviation_pct"].notna().to_numpy()
+    if not on.any():
+        return
+    deviation, lines = rows["deviation_pct"].to_numpy()[on], rows["line"].to_numpy()[on]
+    x, y = x[on], np.clip(deviation, *axes.get_ylim())
+    axes.plot(x, y, "o", color="black", markersize=8, fillstyle="none", clip_on=False, zorder=4)
+    sheet.key("outlier", last=True, color="black", linestyle="", marker="o", fillstyle="none")
+    for i in np.argsort(-abs(deviation), kind="stable")[:_MOST_LABELS]:
+        if np.isfinite(lines[i]):
+            offset = (5, -10 if y[i] > 0 else 5)
+            axes.annotate(f"{lines[i]:.0f}", (x[i], y[i]), offset, textcoords="offset points")
+
+
+def residual_picture(
+    results: Results, residuals: dict[str, pd.DataFrame], title: str, name: str
+) -> Picture:
+    sheet = Sheet(results.easel, f"{results.key}: {title}", columns=4, height=2.1)
+    sets = results.set_names(s for rows in residuals.values() for s in rows["dataset"].unique())
+    caption = "Fit minus data, over the data. Each panel has its own scale."
+    for model, table in residuals.items():
+        for quantity, rows in table.groupby("property", observed=True, sort=False):
+            axes = sheet.panel(
+                f"{model}: {PROPERTY_NAMES[str(quantity)]}", P_LABEL, DEVIATION_LABEL
+            )
+            x, y = rows["p_Pa"].to_numpy() / MEGA, rows["deviation_pct"].to_numpy()
+            log_scale(axes, "x", x.min(), x.max())
+            draw_sets(sheet, axes, rows, x, y, sets, np.ones(len(x), dtype=bool))
+            frame_deviations(sheet, axes, x, y, y[~rows["outlier"].to_numpy()])
+            _ring_outliers(sheet, axes, x, rows)
+    if any(_named_outliers(table).any() for table in residuals.values()):
+        caption += " The number beside an outlier is its line in the file."
+    return sheet.save(name, caption)
+
+
+def _named_outliers(table: pd.DataFrame) -> "pd.Series[bool]":
+    return table["outlier"] & table["line"].notna()
+
+
+def outlier_tables(results: Results, residuals: dict[str, pd.DataFrame]) -> list[Table]:
+    """Each point once, with the fit that comes nearest to it: a stiff model adds its own misfit."""
+    found = pd.concat([table[_named_outliers(table)] for table in residuals.values()])
+    if not len(found):
+        return []
+    found = found.sort_values("deviation_pct", key=abs, kind="stable")
+    found = found.drop_duplicates(["dataset", "property", "point"]).iloc[::-1]
+    files = {source["name"]: source["file"] for source in results.sources}
+    rows = [
+        [
+            files[row["dataset"]],
+            PROPERTY_NAMES[row["property"]],
+            row["eos"],
+            f"{row['line']:.0f}",
+            f"{row['T_K']:.6g}",
+            f"{row['p_Pa'] / MEGA:.6g}",
+            number(row["deviation_pct"]),
+            number(row["weight"], 2),
+        ]
+        for row in found.head(_MOST_OUTLIERS).to_dict("records")
+    ]
+    header = ["File", "Property", "Nearest fit", "Line", T_LABEL, P_LABEL, "Deviation [%]"]
+    note = "They were down-weighted, not dropped."
+    if len(found) > len(rows):
+        note += f" These are the {len(rows)} largest; fits/{results.key}/ lists them all."
+    title = counted(len(found), "outlier")
+    return [Table(title, [*header, "Weight"], rows, labels=3, note=note, folded=False)]
+
+
+def _statistics(results: Results) -> Table:
+    rows = [
+        [model, fit["fit_method"] if fit.get("by_isotherm") else "global", row["dataset"]]
+        + [PROPERTY_NAMES[row["property"]], f"{row['n']:,}", f"{row['n_outliers']:,}"]
+        + [number(row[f"{name}_pct"], 2) for name in ("rms", "cross_validated_rms", "bias", "max")]
+        for model, fit in results.fits.items()
+        for row in fit["residuals"]
+    ]
+    header = ["Model", "Method", "Data set", "Property", "Points", "Outliers", "RMS [%]"]
+    return Table(
+        "Residuals and cross-validated error",
+        [*header, "Cross-validated RMS [%]", "Bias [%]", "Largest [%]"],
+        rows,
+        labels=4,
+        note="Without the outliers. Cross-validation leaves out whole isotherms in turn.",
+        folded=all(map(results.is_fitted_to_reference, results.fits)),
+    )
+
+
+def _disagreements(results: Results) -> Iterator[str]:
+    for fit in results.fits.values():
+        for pair in fit["disagreements"]:
+            first, second = pair["files"]
+            gap = pair["first_minus_second_pct"]
+            yield (
+                f"Data sets disagree: the {PROPERTY_NAMES[pair['property']]} in {first} is "
+                f"{number(abs(gap), 2)} % {'above' if gap > 0 else 'below'} that in {second}, "
+                "which is more than their uncertainty."
+            )
+
+
+def _parameter_picture(results: Results) -> Picture | None:
+    """For two-step fits, and wherever there are data files: there it shows a bad isotherm."""
+    fits = {
+        model: fit
+        for model, fit in results.fits.items()
+        if fit.get("by_isotherm", {}).get("T_K")
+        and (fit["fit_method"] == "two-step" or not results.is_fitted_to_reference(model))
+    }
+    if not fits:
+        return None
+    sheet = Sheet(
+        results.easel, f"{results.key}: fitted parameters against T", columns=4, height=2.1
+    )
+    for model, fit in fits.items():
+        found, measured = fit["by_isotherm"], fit["basis"] == "measured"
+        T, values, u, grid, curve = (
+            np.array(found[key], dtype=float)
+            for key in ("T_K", "values", "u", "curve_T_K", "curve")
+        )
+        for i, name in enumerate(found["names"]):
+            axes = sheet.panel(f"{model}: {name}", T_LABEL, "reduced value")
+            look = marks.MEASURED if measured else marks.COMPUTED
+            label = f"one isotherm of {'measured' if measured else 'computed'} densities, ±2u"
+            marks.draw_points(sheet, axes, T, values[:, i], look, label, measured)
+            colour = marks.LOOKS[0].colour
+            axes.plot(grid, curve[:, i], color=colour)
+            sheet.key(f"{fit['fit_method']} fit", color=colour)
+            axes.set_ylim(axes.get_ylim())  # one vague isotherm must not flatten the others
+            low, high = (values[:, i] + side * u[:, i] for side in (-2, 2))
+            axes.vlines(T, low, high, "black", linewidth=0.7)
+    caption = (
+        "Points are fits to single isotherms. A two-step fit runs through them; a global fit "
+        "goes to the densities themselves, so it may pass them by."
+    )
+    return sheet.save("parameters", caption)
+
+
+def fit_section(results: Results) -> Section | None:
+    if not results.fits:
+        return None
+    residuals = {model: read_frame(results.residuals[model]) for model in results.fits}
+    text = "Residuals show how well a model follows the data that it was fitted to, not its μJT."
+    if all(map(results.is_fitted_to_reference, results.fits)):
+        text = "Fitted to states sampled from the reference equation, not to measurements."
+    pictures = [residual_picture(results, residuals, "fit residuals", "residuals")]
+    pictures += filter(None, [_parameter_picture(results)])
+    tables = [_statistics(results), *outlier_tables(results, residuals)]
+    return Section("Fits", [text], pictures, tables, list(dict.fromkeys(_disagreements(results))))

@@ -1,0 +1,150 @@
+"""The tables as curves, with the measurements that lie on them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from matplotlib.axes import Axes
+
+from isenthalp.arrays import Floats
+from isenthalp.report import marks
+from isenthalp.report.document import (
+    MEGA,
+    MU_LABEL,
+    P_LABEL,
+    T_LABEL,
+    Picture,
+    Section,
+    Table,
+    counted,
+    pressure,
+    span,
+    temperature,
+)
+from isenthalp.report.results import REFERENCE_MODEL, Results
+from isenthalp.report.sampling import Curve, isotherms, read_isobar, read_rows, spread
+from isenthalp.report.sheet import Sheet, log_scale
+from isenthalp.thermo.labels import STATUSES
+
+_MOST_PANELS = 6
+_MOST_ISOBARS = 100  # read for a curve against pressure
+_NEAR = {"p_Pa": 0.01, "T_K": 0.001}  # a measurement this near to a curve's level is drawn on it
+ON_A_CURVE = "Data within 1 % of an isobar, or 0.1 % of an isotherm, are drawn on it."
+
+Panels = dict[float, dict[str, Curve]]  # by pressure or temperature, then by model
+
+
+def data_on(data: pd.DataFrame, column: str, level: float, ends: Floats) -> pd.DataFrame:
+    """The μJT data on one curve, with `x` in the unit of its `ends`, and hardly beyond them."""
+    x = data["T_K"] if column == "p_Pa" else data["p_Pa"] / MEGA
+    near = abs(data[column] - level) <= _NEAR[column] * level
+    slack = max(0.03 * (ends[-1] - ends[0]), 0.001 * ends[-1])
+    inside = x.between(ends[0] - slack, ends[-1] + slack)
+    return data.assign(x=x)[near & inside & (data["property"] == "mu_JT")]
+
+
+def draw_data_on(sheet: Sheet, axes: Axes, data: pd.DataFrame) -> Floats:
+    """Returns the values drawn."""
+    x, y, u = (data[name].to_numpy() for name in ("x", "data", "u_data"))
+    measured = (data["kind"] == "measured").to_numpy()
+    for on, kind in ((measured, True), (~measured, False)):
+        marks.draw_data(sheet, axes, x[on], MEGA * y[on], MEGA * u[on], kind)
+    return np.asarray(MEGA * y)
+
+
+def _chosen_isobars(results: Results) -> list[int]:
+    """Those with the most μJT data, then those farthest from any chosen."""
+    isobars = np.array(results.isobars)
+    if len(isobars) <= _MOST_PANELS:
+        return results.isobars
+    p = np.sort(results.data["p_Pa"][results.data["property"] == "mu_JT"].to_numpy())
+    low, high = (np.searchsorted(p, isobars * (1 + side * _NEAR["p_Pa"])) for side in (-1, 1))
+    counts, chosen = high - low, {0, len(isobars) - 1}
+    while len(chosen) < _MOST_PANELS:
+        taken = np.array(sorted(chosen))
+        counts[abs(isobars[:, None] / isobars[taken] - 1).min(axis=1) <= 2 * _NEAR["p_Pa"]] = 0
+        distance = abs(np.arange(len(isobars))[:, None] - taken).min(axis=1)
+        chosen.add(int(np.argmax(counts if counts.any() else distance)))
+    return [results.isobars[i] for i in sorted(chosen)]
+
+
+def _along_isobars(results: Results) -> Panels:
+    return {
+        p: {model: read_isobar(files[p]) for model, files in results.tables.items()}
+        for p in _chosen_isobars(results)
+    }
+
+
+def _along_isotherms(results: Results) -> Panels:
+    isobars = [results.isobars[i] for i in spread(len(results.isobars), _MOST_ISOBARS)]
+    positions, panels = np.arange(results.temperature_count), Panels()
+    for model, files in results.tables.items():
+        rows = pa.concat_tables(read_rows(files[p], positions) for p in isobars)
+        for T, curve in isotherms(rows).items():
+            panels.setdefault(T, {})[model] = curve
+    return panels
+
+
+def _sheet(results: Results, panels: Panels, models: list[str], title: str) -> Sheet:
+    sheet, by_p = (
+        Sheet(results.easel, title, height=2.7 if len(panels) > 2 else 3.0),
+        results.against_pressure,
+    )
+    looks = dict(zip(models, marks.LOOKS, strict=False))
+    for level, curves in panels.items():
+        heading = temperature(level) if by_p else pressure(level)
+        axes = sheet.panel(heading, P_LABEL if by_p else T_LABEL, MU_LABEL)
+        x = next(iter(curves.values())).x
+        log_scale(axes, "x", x[0], x[-1])
+        shown = [curves[model] for model in models]
+        for (model, look), curve in zip(looks.items(), shown, strict=True):
+            marks.draw_curve(sheet, axes, curve, look, model)
+        if REFERENCE_MODEL in curves:
+            shown.append(curves[REFERENCE_MODEL])
+            marks.draw_curve(sheet, axes, shown[-1], marks.REFERENCE, "reference equation")
+        data = data_on(results.data, "T_K" if by_p else "p_Pa", level, x)
+        marks.frame(axes, shown, [draw_data_on(sheet, axes, data)])
+    return sheet
+
+
+def _pictures(results: Results) -> Iterator[Picture]:
+    by_p, count = results.against_pressure, len(results.isobars)
+    panels = _along_isotherms(results) if by_p else _along_isobars(results)
+    drawn = min(count, _MOST_ISOBARS) if by_p else len(panels)
+    caption = "The view is fitted to the rows that are ok, so a flagged curve may leave it."
+    if drawn < count:
+        caption += f" {drawn} of the {count:,} isobars are drawn."
+    if (results.data["property"] == "mu_JT").any():
+        caption += f" {ON_A_CURVE}"
+    groups = marks.in_groups(results.best_first) or [[]]
+    for i, models in enumerate(groups, 1):
+        title = f"{results.key}: μJT along {'isotherms' if by_p else 'isobars'}"
+        if len(groups) > 1:
+            title += f" ({i} of {len(groups)}, best first)"
+        name = "mu-jt" if i == 1 else f"mu-jt-{i}"
+        yield _sheet(results, panels, models, title).save(name, caption)
+
+
+def status_table(statuses: dict[str, dict[str, int]]) -> Table:
+    found = [name for name in STATUSES if any(name in counts for counts in statuses.values())]
+    names = list(dict.fromkeys(["ok", *found]))
+    rows = [
+        [model, *(f"{counts.get(name, 0):,}" for name in names)]
+        for model, counts in statuses.items()
+    ]
+    return Table("Rows by status", ["Model", *names], rows)
+
+
+def isobar_section(results: Results) -> Section | None:
+    if not results.tables:
+        return None
+    statuses = {model: results.statuses[model] for model in results.tables}
+    p_span = span(results.isobars[0] / MEGA, results.isobars[-1] / MEGA, "MPa")
+    text = (
+        f"{counted(len(results.isobars), 'isobar')} ({p_span}) at "
+        f"{counted(results.temperature_count, 'temperature')} ({span(*results.T_range, 'K')})."
+    )
+    unusable = [model for model, counts in statuses.items() if not counts.get("ok")]
+    warnings = [f"No row is ok in the tables of {', '.join(unusable)}."] * bool(unusable)
+    return Section("Tables", [text], list(_pictures(results)), [status_table(statuses)], warnings)

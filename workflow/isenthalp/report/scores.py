@@ -1,0 +1,99 @@
+"""The rankings, the scores by data set, and small μJT data sets point by point."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from isenthalp.report.deviations import deviation_pictures
+from isenthalp.report.document import (
+    FLAG,
+    MEGA,
+    PROPERTY_NAMES,
+    REGION_NAMES,
+    Section,
+    Table,
+    counted,
+    flagged,
+    number,
+)
+from isenthalp.report.results import Results
+
+_MOST_LISTED = 30  # points of a data set that is printed whole
+FLAG_NOTE = f"{FLAG} flagged: the row's status is not ok."
+
+
+def _rankings(results: Results) -> Iterator[Table]:
+    for kind, against in (("measured", "measured μJT"), ("reference", "computed μJT")):
+        for region, where in REGION_NAMES.items():
+            ranking = results.ranking
+            ranked = ranking[(ranking["kind"] == kind) & (ranking["region"] == region)]
+            if not len(ranked):
+                continue
+            rows = [
+                [
+                    row["eos"],
+                    row["basis"],
+                    str(row["rank"]),
+                    number(row["nad_pct"]),
+                    f"{row['n_flagged']:,}",
+                ]
+                for row in ranked.to_dict("records")
+            ]
+            yield Table(
+                f"Ranking against {against}, {where}: {counted(ranked['n'].iloc[0], 'point')}",
+                ["Model", "Parameters from", "Rank", "NAD [%]", "Flagged"],
+                rows,
+                labels=2,
+                note="All on the same points, flagged ones too. A model with too few values there "
+                "is not ranked.",
+                kind=kind,
+            )
+
+
+def _summaries(results: Results) -> Iterator[Table]:
+    header = ["Data set", "Property", "Model", "Fitted to it", "Points", "Flagged", "No value"]
+    header += ["NAD [%]", "AAD [%]", "Bias [%]", "Largest [%]", "Wrong sign", "Within 2u [%]"]
+    for kind, title in (("measured", "measured"), ("reference", "computed")):
+        scores = results.summary[results.summary["kind"] == kind].to_dict("records")
+        rows = []
+        for row in sorted(scores, key=lambda row: (row["dataset"], row["property"])):
+            sampled = row["dataset"] == results.sampled_set
+            fitted = row["fitted"] or (sampled and results.is_fitted_to_reference(row["eos"]))
+            rows.append(
+                [row["dataset"], PROPERTY_NAMES[row["property"]], row["eos"]]
+                + ["yes" if fitted else "no"]
+                + [f"{row[name]:,}" for name in ("n", "n_flagged", "n_missing")]
+                + [number(row[f"{name}_pct"]) for name in ("nad", "aad", "bias", "max")]
+                + [f"{row['wrong_sign']:,}", number(row["within_2u_pct"])]
+            )
+        if rows:
+            yield Table(f"Scores by {title} data set", header, rows, labels=4, kind=kind)
+
+
+def _point_by_point(name: str, points: pd.DataFrame) -> Table:
+    data = points.drop_duplicates("point")
+    kind = str(data["kind"].iloc[0])
+    lines = [
+        ["T [K]", *(f"{T:.6g}" for T in data["T_K"])],
+        ["p [MPa]", *(f"{p / MEGA:.6g}" for p in data["p_Pa"])],
+        [kind.replace("reference", "computed"), *(number(MEGA * mu, 4) for mu in data["data"])],
+    ]
+    for model, rows in points.groupby("eos", observed=True, sort=False):
+        values = zip(rows["model"], rows["status"], strict=True)
+        lines.append([str(model), *(flagged(number(MEGA * mu, 4), ok) for mu, ok in values)])
+    upright = len(lines) <= len(lines[0])
+    header, *body = [list(line) for line in zip(*lines, strict=True)] if upright else lines
+    title = f"μJT in K/MPa at the states of {name}"
+    return Table(title, header, body, labels=int(not upright), note=FLAG_NOTE, kind=kind)
+
+
+def score_section(results: Results) -> Section | None:
+    points = results.points
+    if not len(points):
+        return None
+    tables = [*_rankings(results), *_summaries(results)]
+    given = points[(points["property"] == "mu_JT") & (points["dataset"] != results.sampled_set)]
+    for name, rows in given.groupby("dataset", observed=True, sort=False):
+        if rows["point"].nunique() <= _MOST_LISTED:
+            tables.append(_point_by_point(str(name), rows))
+    return Section("Deviations", [], deviation_pictures(results), tables)

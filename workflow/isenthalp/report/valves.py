@@ -1,0 +1,161 @@
+"""Valve outlets: ours, the measured ones, and those that someone else predicted."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from isenthalp.arrays import Floats, Mask
+from isenthalp.report import marks
+from isenthalp.report.document import (
+    MEGA,
+    Picture,
+    Section,
+    Table,
+    counted,
+    fixed,
+    flagged,
+)
+from isenthalp.report.results import REFERENCE_MODEL, Results
+from isenthalp.report.scores import FLAG_NOTE
+from isenthalp.report.sheet import Sheet, shortened
+
+_MOST_LISTED = 50
+_QUOTED = "quoted, not computed here"
+
+
+@dataclass(frozen=True, eq=False)
+class Valves:
+    outlets: pd.DataFrame  # each model has the same cases, in the same order
+    scores: pd.DataFrame
+    quoted: dict[str, Floats]  # outlet temperatures, case by case
+    quoted_from: str | None
+
+    @cached_property
+    def by_model(self) -> dict[str, tuple[Floats, Mask]]:
+        """Outlet temperatures, and whether they are ok."""
+        groups = self.outlets[["eos", "T_out_K", "status"]].groupby(
+            "eos", observed=True, sort=False
+        )
+        return {
+            str(model): (rows["T_out_K"].to_numpy(), (rows["status"] == "ok").to_numpy())
+            for model, rows in groups
+        }
+
+    @property
+    def cases(self) -> pd.DataFrame:
+        return self.outlets.iloc[: len(self.outlets) // len(self.by_model)]
+
+
+def _cooling(results: Results, valves: Valves) -> Picture:
+    cases, sheet = (
+        valves.cases,
+        Sheet(results.easel, f"{results.key}: cooling across the valve", height=3.2),
+    )
+    axes = sheet.panel("", "pressure drop [MPa]", "inlet minus outlet [K]")
+    drop, T = (cases["p_Pa"] - cases["p_out_Pa"]).to_numpy() / MEGA, cases["T_K"].to_numpy()
+    order = [REFERENCE_MODEL, *results.best_first, *valves.by_model]
+    models = [model for model in dict.fromkeys(order) if model in valves.by_model][:3]
+    for model, look in zip(models, marks.LOOKS, strict=False):
+        T_out, ok = valves.by_model[model]
+        marks.draw_points(sheet, axes, drop[ok], (T - T_out)[ok], look, model, measured=False)
+        bad = ~ok & np.isfinite(T_out)
+        marks.draw_crosses(sheet, axes, drop[bad], (T - T_out)[bad], look.colour)
+    cooling = T - cases["T_out_measured_K"].to_numpy()
+    on = np.isfinite(cooling)
+    marks.draw_data(sheet, axes, drop[on], cooling[on], np.full(on.sum(), np.nan), measured=True)
+    caption = f"{len(models)} of the {len(valves.by_model)} calculations are drawn."
+    return sheet.save("valves", caption * (len(models) < len(valves.by_model)))
+
+
+def _errors(results: Results, valves: Valves) -> Picture:
+    measured = valves.cases["T_out_measured_K"].to_numpy()
+    rows = valves.by_model | {
+        f"{name} (quoted)": (T_out, np.isfinite(T_out)) for name, T_out in valves.quoted.items()
+    }
+    sheet = Sheet(
+        results.easel,
+        f"{results.key}: error of the outlet temperature",
+        height=0.9 + 0.22 * len(rows),
+    )
+    sheet.left_margin = 2.4
+    axes = sheet.panel("", "predicted minus measured [K]", "")
+    for i, (name, (T_out, ok)) in enumerate(rows.items()):
+        error, own = T_out - measured, name in valves.by_model
+        known, level = np.isfinite(error), np.full(len(error), float(i))
+        look, label = (marks.LOOKS[0], "computed here") if own else (marks.LOOKS[1], _QUOTED)
+        marks.draw_points(sheet, axes, error[known & ok], level[known & ok], look, label, False)
+        marks.draw_crosses(sheet, axes, error[known & ~ok], level[known & ~ok], look.colour)
+        if known.any():
+            axes.plot(error[known].mean(), i, "|", color="black", markersize=12, zorder=4)
+    sheet.key("bias", last=True, color="black", linestyle="", marker="|", markersize=10)
+    axes.axvline(0, color=marks.GREY, linewidth=0.8)
+    axes.set_yticks(range(len(rows)), [shortened(name, 32) for name in rows])
+    axes.set_ylim(len(rows) - 0.4, -0.6)
+    caption = "One point a case. Left of zero, the prediction is colder than the measurement."
+    return sheet.save("valve-errors", caption)
+
+
+def _scores(valves: Valves) -> Table:
+    rows = [
+        [row["eos"], _QUOTED if row["eos"] in valves.quoted else "computed here", row["dataset"]]
+        + [f"{row[name]:,}" for name in ("n", "n_flagged", "n_missing")]
+        + [fixed(row["mean_error_K"]), fixed(row["max_error_K"]), fixed(row["above_3K_pct"], 0)]
+        + [fixed(row["bias_K"])]
+        for row in valves.scores.to_dict("records")
+    ]
+    header = ["Calculation", "Origin", "Cases from", "Cases", "Flagged", "No value"]
+    header += ["Mean error [K]", "Largest [K]", "Above 3 K [%]", "Bias [K]"]
+    note = "A name such as model+ode+cp gives the model, the way of stepping and the cp used."
+    note *= any("+" in model for model in valves.by_model)
+    title = "Against the measured outlets"
+    return Table(title, header, rows, labels=3, note=note, kind="measured", folded=False)
+
+
+def _listing(valves: Valves) -> Table:
+    cases = valves.cases.head(_MOST_LISTED)
+    columns = {
+        "Cases from": [str(name) for name in cases["dataset"]],
+        "Line": [fixed(line, 0) for line in cases["line"]],
+        "T in": [fixed(T) for T in cases["T_K"]],
+        "p in": [f"{p / MEGA:.6g}" for p in cases["p_Pa"]],
+        "p out": [f"{p / MEGA:.6g}" for p in cases["p_out_Pa"]],
+        "Measured": [fixed(T) for T in cases["T_out_measured_K"]],
+    }
+    for name, T_out in valves.quoted.items():
+        columns[f"{name} (quoted)"] = [fixed(T) for T in T_out[: len(cases)]]
+    for model, rows in valves.outlets.groupby("eos", observed=True, sort=False):
+        columns[str(model)] = [
+            flagged(fixed(row["T_out_K"]), row["status"]) + " (wet)" * (row["phase"] == "two_phase")
+            for row in rows.head(len(cases)).to_dict("records")
+        ]
+    title = f"Outlet temperatures in K, pressures in MPa: {len(cases)} of {len(valves.cases):,}"
+    body = [list(row) for row in zip(*columns.values(), strict=True)]
+    return Table(f"{title} cases", list(columns), body, note=FLAG_NOTE)
+
+
+def valve_section(results: Results, valves: Valves) -> Section:
+    section = Section("Valves", [f"{counted(len(valves.cases), 'case')}."])
+    if results.fluid.substance.is_mixture:
+        section.warnings.append(
+            "The gas composition is an assumption: the cases carry no analysis, so every outlet "
+            "computed here takes the composition in the config."
+        )
+    section.pictures.append(_cooling(results, valves))
+    if len(valves.scores):
+        section.text[0] += (
+            " A measured outlet also reflects heat picked up from the surroundings, the true "
+            "composition and the instruments, so these errors do not rank equations of state."
+        )
+        section.pictures.append(_errors(results, valves))
+        section.tables.append(_scores(valves))
+    else:
+        section.text[0] += " None has a measured outlet, so nothing tests these predictions."
+    if valves.quoted:
+        section.text.append(f"The quoted predictions are those of {valves.quoted_from}.")
+    wet = int((valves.outlets["phase"] == "two_phase").sum())
+    if wet:
+        section.warnings.append(f"{wet:,} of the {len(valves.outlets):,} outlets are two-phase.")
+    section.tables.append(_listing(valves))
+    return section
