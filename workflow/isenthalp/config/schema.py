@@ -1,10 +1,12 @@
 """The config's keys. Quantities become SI as they are read."""
 
 import re
+from datetime import date
 from functools import partial
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from ruamel.yaml import YAML
 
 from isenthalp.config.grids import Grid, read_grid, size
 from isenthalp.eos.registry import find_model
@@ -165,9 +167,18 @@ class FluidSection(Gridded):
         return self
 
 
+def _as_typed(value: Any) -> Any:
+    """YAML reads the version 1.10 as the number 1.1, and 2025-06-01 as a date."""
+    if type(value) is float:
+        raise InputError("put the version in quotes: as a number, 1.10 would become 1.1.")
+    if isinstance(value, int | float | date):
+        return YAML().representer.represent_data(value).value
+    return value
+
+
 class Publish(Section):
     to: str | None = None
-    version: str | None = None
+    version: Annotated[str | None, BeforeValidator(_as_typed)] = None
     title: str | None = None
     licence: str | None = None
 
