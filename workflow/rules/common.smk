@@ -68,6 +68,8 @@ def publish_release(log):
     # `--config publish=...` prevails over the config file.
     given = {} if HANDED_OVER else config.get("publish", {})
     try:
+        if not isinstance(given, dict) or not all(isinstance(v, str) for v in given.values()):
+            raise InputError("""write --config 'publish={to: releases, version: "1.0"}'.""")
         lines = publish(Plan(PLAN.study), given.get("to"), given.get("version"), HANDED_OVER)
     except (InputError, OSError) as error:
         raise WorkflowError(str(error)) from None
