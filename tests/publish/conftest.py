@@ -34,7 +34,7 @@ fluids:
 """
 FILES = {
     "resources/data/methane/douslin.csv": DATA / "methane/density_douslin1964.csv",
-    "resources/valves.csv": "tag,T_in [K],p_in [bar],p_out [bar]\n=1+1,350,30,10\nVanne é,350,9,8\n",
+    "resources/valves.csv": "tag,T_in [K],p_in [bar],p_out [bar]\n=1+1,350,30,10\nVé,350,9,8\n",
 }
 
 

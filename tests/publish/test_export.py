@@ -52,9 +52,9 @@ def test_a_valves_own_text_is_never_a_formula(built, cli, tmp_path):
     header, *rows = (
         CalamineWorkbook.from_path(tmp_path / "v.xlsx").get_sheet_by_index(0).to_python()
     )
-    assert [row[header.index("tag")] for row in rows] == ["=1+1", "Vanne é"]
+    assert [row[header.index("tag")] for row in rows] == ["=1+1", "Vé"]
     assert [row[header.index("p_out [bar]")] for row in rows] == [10, 8]
-    assert pd.read_csv(tmp_path / "v.csv")["tag"].tolist() == ["'=1+1", "Vanne é"]
+    assert pd.read_csv(tmp_path / "v.csv")["tag"].tolist() == ["'=1+1", "Vé"]
     assert (tmp_path / "v.csv").read_bytes().startswith(b"\xef\xbb\xbf")
 
 
