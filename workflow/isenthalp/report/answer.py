@@ -59,6 +59,11 @@ class _Comparison:
     def __init__(self, points: pd.DataFrame, ranked: list[str] | None = None) -> None:
         """`ranked` are compared on the points they share; by default, those that are mostly ok."""
         self.states = points.drop_duplicates(["dataset", "point"])
+        self.ok: dict[str, float] = {}
+        self.ranked: dict[str, _Standing] = {}
+        self.standings: dict[str, _Standing] = {}
+        if not len(points):
+            return
         ok = (points["status"] == "ok").groupby(points["eos"], observed=True).sum()
         self.ok = {str(model): count / len(self.states) for model, count in ok.items()}
         if ranked is None:
@@ -215,6 +220,8 @@ def _in_region(results: Results, region: str) -> Advice | None:
     # The sound tables meet the reference equation on their own grid, and have their own advice.
     apart = points["eos"].isin(list(results.sound)) & (points["dataset"] == results.sampled_set)
     on = (points["region"] == region) & ~apart
+    if not on.any():
+        return None
     evidence = _gather(points[on], ranking[ranking["region"] == region])
     if not any(evidence) or not results.models:
         return None

@@ -11,7 +11,6 @@ import matplotlib.style
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
@@ -19,11 +18,12 @@ from PIL import Image
 
 from isenthalp.io.files import replacing
 from isenthalp.report.document import Picture
+from isenthalp.report.lettering import Renderer
 
 _DPI = 110
 _COLOURS = 96  # a palette makes the file a third of the size
 # In inches. Matplotlib's layout engines would draw each figure twice.
-_FULL_WIDTH, _HALF_WIDTH = 10.0, 4.95
+_FULL_WIDTH, _HALF_WIDTH = 1100 / _DPI, 545 / _DPI
 _LEFT, _RIGHT, _ABOVE, _BELOW = 0.73, 0.12, 0.27, 0.47
 _TITLE, _LEGEND_ROW, _LETTER, _HANDLE = 0.32, 0.19, 0.068, 0.55
 _LONGEST_LABEL = 40
@@ -84,7 +84,6 @@ class Easel:
 
     def __init__(self, folder: Path) -> None:
         self.folder, self.figure = folder, Figure(dpi=_DPI)
-        self.canvas = FigureCanvasAgg(self.figure)
 
     def wipe(self) -> None:
         for artist in (*self.figure.texts, *self.figure.legends):
@@ -174,10 +173,12 @@ class Sheet:
 
     def save(self, name: str, caption: str) -> Picture:
         self._lay_out()
-        canvas = self._easel.canvas
-        canvas.draw()  # type: ignore[no-untyped-call]
-        pixels = np.asarray(canvas.buffer_rgba())  # type: ignore[no-untyped-call]
-        image = Image.fromarray(pixels).convert("RGB").quantize(_COLOURS, Image.Quantize.FASTOCTREE)
+        figure = self._easel.figure
+        width, height = (round(side * _DPI) for side in figure.get_size_inches())
+        renderer = Renderer(width, height, _DPI)
+        figure.draw(renderer)
+        drawn = Image.frombytes("RGB", (width, height), renderer.buffer_rgba(), "raw", "RGBX")
+        image = drawn.quantize(_COLOURS, Image.Quantize.FASTOCTREE)
         # The palette averages the background with the palest greys.
         palette, corner = image.getpalette() or [], 3 * int(np.asarray(image)[0, 0])
         palette[corner : corner + 3] = 255, 255, 255
