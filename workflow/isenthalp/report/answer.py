@@ -25,15 +25,23 @@ from isenthalp.score.deviations import nad
 _LEAST_OK = 0.5  # a model is advised only if more than this share of the states compared are ok
 _POOR_PCT = 10.0
 _FEW_POINTS = 10
+_ITSELF = "is the reference"
 _INDIRECT = ("rho", "w", "cp")
+
+
+@dataclass
+class Distance:
+    value: str = "not tested"
+    details: list[str] = field(default_factory=list)
 
 
 @dataclass
 class Choice:
     model: str
     role: str
-    measured: str = ""  # how far it is from measurement
-    reference: str = ""  # and from computed values
+    measured: Distance
+    computed: Distance
+    alarm: str = ""
     cautions: list[str] = field(default_factory=list)
 
 
@@ -51,6 +59,7 @@ class _Standing(NamedTuple):
     mean_gap: float  # SI
     points: int
     fitted: bool
+    by_set: list[float]  # NAD
 
 
 class _Comparison:
@@ -80,7 +89,9 @@ class _Comparison:
         for name, rows in points.groupby("eos", observed=True):
             model, data = rows["model"].to_numpy(), rows["data"].to_numpy()
             gap, fitted = abs(model - data).mean(), bool(rows["fitted"].any())
-            found[str(name)] = _Standing(nad(model, data), gap, len(rows), fitted)
+            sets = pd.factorize(rows["dataset"])[0]
+            by_set = [nad(model[sets == i], data[sets == i]) for i in range(sets.max() + 1)]
+            found[str(name)] = _Standing(nad(model, data), gap, len(rows), fitted, by_set)
         return dict(sorted(found.items(), key=lambda item: (item[1].nad, item[0])))
 
     def __bool__(self) -> bool:
@@ -95,18 +106,21 @@ class _Comparison:
         where = f"{span(T.min(), T.max(), 'K')}, {span(p.min(), p.max(), 'MPa')}"
         return f"{counted(len(T), 'point')}, {where}"
 
-    def distance(self, model: str) -> str:
+    def distance(self, model: str) -> Distance:
         if model not in self.standings:
-            return ""
-        standing = self.standings[model]
-        text = f"{number(standing.nad, 2)} %"
+            return Distance()
+        standing, details = self.standings[model], []
+        value = f"{number(standing.nad, 2)} %"
         if self.name == "mu_JT":
-            text += f" ({number(MEGA * standing.mean_gap, 2)} K/MPa)"
+            details.append(f"{number(MEGA * standing.mean_gap, 2)} K/MPa")
         else:
-            text += f" in {PROPERTY_NAMES[self.name]}"
-        return text + f" on {counted(standing.points, 'point')}" * (
-            standing.points < len(self.states)
-        )
+            value += f" in {PROPERTY_NAMES[self.name]}"
+        if standing.points < len(self.states):
+            details.append(f"on {counted(standing.points, 'point')}")
+        if len(standing.by_set) > 1:
+            low, high = (number(end(standing.by_set), 2) for end in (min, max))
+            details.append(f"sets: {low}–{high} %")
+        return Distance(value, details)
 
 
 class _Evidence(NamedTuple):
@@ -122,7 +136,7 @@ class _Evidence(NamedTuple):
             if results.tables and not _overlaps_tables(results, self.measured.states):
                 advice.cautions.append("None of these points lies in the range of the tables.")
             return advice
-        parts = ["No measured μJT."]
+        parts = []
         if self.indirect:
             name = PROPERTY_NAMES[self.indirect.name]
             parts.append(f"Measured {name}: {self.indirect.describe()}.")
@@ -130,7 +144,7 @@ class _Evidence(NamedTuple):
             sampled = self.computed.states["dataset"] == results.sampled_set
             origin = "the reference equation" if sampled.all() else "computed values"
             parts.append(f"μJT is checked only against {origin}: {self.computed.describe()}.")
-        elif self.indirect:
+        else:
             parts.append("Nothing here tests μJT itself.")
         kind = "indirect" if self.indirect else "reference" if self.computed else "none"
         return Advice(where, kind, " ".join(parts))
@@ -138,24 +152,29 @@ class _Evidence(NamedTuple):
     def ok_share(self, model: str) -> float:
         """The least, over the comparisons that decide."""
         deciding = [self.measured, self.computed] if self.measured or self.computed else self
+        if model == REFERENCE_MODEL and self.computed:  # it is not scored on its own values
+            deciding = [self.measured]
         return min((c.ok[model] for c in deciding if model in c.ok), default=1.0)
 
     def choice(self, results: Results, model: str, role: str) -> Choice:
         direct = self.measured or self.indirect
         choice = Choice(model, role, direct.distance(model), self.computed.distance(model))
-        if model == REFERENCE_MODEL and not choice.reference:
-            choice.reference = "is the reference"
+        if model == REFERENCE_MODEL:
+            files = [f"{choice.computed.value} from the computed files"]
+            choice.computed = Distance(_ITSELF, files if model in self.computed.standings else [])
+        errors = [c.standings[model].nad for c in self if model in c.standings]
+        if any(error > _POOR_PCT for error in errors):
+            choice.alarm = f"More than {_POOR_PCT:.0f} % off."
         if model in direct.standings and direct.standings[model].fitted:
             choice.cautions.append(_fitted_caution(results, model, direct.name))
         if results.is_fitted_to_reference(model):
             verb = "Starts from" if model in results.sound else "Fitted to"
-            choice.cautions.append(f"{verb} the reference equation, so not independent of it.")
+            choice.cautions.append(f"{verb} the reference equation.")
+        if results.uses_computed_file(model):
+            choice.cautions.append("Rests on data that are computed, not measured.")
         share = self.ok_share(model)
         if share < 1:
-            choice.cautions.append(f"Not ok at {number(100 * (1 - share), 2)} % of the states.")
-        errors = [c.standings[model].nad for c in self[:2] if model in c.standings]
-        if any(error > _POOR_PCT for error in errors):
-            choice.cautions.insert(0, f"More than {_POOR_PCT:.0f} % off.")
+            choice.cautions.append(f"Flagged at {number(100 * (1 - share), 2)} % of the states.")
         return choice
 
 
@@ -230,10 +249,12 @@ def _in_region(results: Results, region: str) -> Advice | None:
     roles = dict(zip(order, ("use", "next"), strict=False))
     own = [name for name in order if results.fits.get(name, {}).get("basis") == "measured"]
     for model in own[:1]:
-        roles.setdefault(model, "best fit to the data")
+        roles.setdefault(model, "best fitted")
     advice.choices = [evidence.choice(results, model, role) for model, role in roles.items()]
     if not order:
-        advice.cautions.append("No model can be advised: each is flagged on half or more of them.")
+        advice.cautions.append(
+            "No model can be advised: each is flagged on half or more of the states."
+        )
     return advice
 
 
@@ -242,7 +263,7 @@ def _untested(results: Results) -> Advice:
     if not any(counts.get("ok") for counts in results.statuses.values()):
         advice.cautions.append("No model can be advised: no row of any table is ok.")
     elif REFERENCE_MODEL in results.tables and _has_ok_rows(results, REFERENCE_MODEL):
-        advice.choices.append(Choice(REFERENCE_MODEL, "use", "", "is the reference"))
+        advice.choices.append(Choice(REFERENCE_MODEL, "use", Distance(), Distance(_ITSELF)))
     else:
         advice.cautions.append("No model can be advised: their errors are unknown.")
     return advice
@@ -264,7 +285,7 @@ def _of_valves(valves: Valves) -> Advice:
     scores = valves.scores[~valves.scores["eos"].isin(list(valves.quoted))]
     errors = scores[scores["n"] > 0]
     if not len(errors):
-        text = f"{counted(len(valves.cases), 'case')}; no outlet could be compared with a measured."
+        text = f"{counted(len(valves.cases), 'case')}; no prediction meets a measured outlet."
         return Advice("valve outlets", "none", text)
     count = int(valves.cases["T_out_measured_K"].notna().sum())
     low, high = (fixed(error, 1) for error in errors["mean_error_K"].agg(["min", "max"]))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.backend_bases import GraphicsContextBase
 from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.colors import to_rgba
 from matplotlib.font_manager import FontProperties
 from numpy.typing import NDArray
 
@@ -21,7 +22,7 @@ def _extent(text: str, font: FontProperties, dpi: float) -> Any:
 
 @lru_cache(_REMEMBERED)
 def _stamp(
-    text: str, font: FontProperties, dpi: float, colour: tuple[float, ...]
+    text: str, font: FontProperties, dpi: float, colour: tuple[float, float, float, float]
 ) -> tuple[NDArray[np.uint8], int]:
     """The pixels, bottom row first, and the margin from their corner to the text's origin."""
     margin = ceil(font.get_size_in_points() * dpi / 72 / 2)
@@ -50,7 +51,7 @@ class Renderer(RendererAgg):
         ismath: Any = False,
         mtext: Any = None,
     ) -> None:
-        pixels, margin = _stamp(s, prop.copy(), self.dpi, tuple(gc.get_rgb()))
+        pixels, margin = _stamp(s, prop.copy(), self.dpi, to_rgba(gc.get_rgb()))
         left, bottom = round(x) - margin, round(self.height - y) - margin
         if angle:
             left, pixels = round(x) + margin - len(pixels), np.rot90(pixels, -1)

@@ -58,7 +58,7 @@ def _band(sheet: Sheet, axes: Axes, curve: Curve, colour: str, solid: Mask) -> N
         return
     if solid.any():
         x, y = _stretches(curve, solid)
-        u = np.insert(curve.u, np.flatnonzero(~solid) + 1, np.nan)
+        u = np.insert(np.where(stated, curve.u, np.nan), np.flatnonzero(~solid) + 1, np.nan)
         axes.fill_between(x, y - 2 * u, y + 2 * u, color=colour, alpha=0.2, linewidth=0)
     alone = stated & _is_alone(solid)
     if alone.any():

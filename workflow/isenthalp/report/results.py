@@ -89,9 +89,15 @@ class Results:
         """In one order, so that a data set keeps its look from figure to figure."""
         return sorted(set(drawn), key=lambda name: (name == self.sampled_set, name))
 
+    def _data_of(self, model: str) -> list[Record]:
+        return list((self.fits | self.sound).get(model, {}).get("data", []))
+
+    def uses_computed_file(self, model: str) -> bool:
+        files = [about for about in self._data_of(model) if about["name"] != self.sampled_set]
+        return any(about["kind"] != "measured" for about in files)
+
     def is_fitted_to_reference(self, model: str) -> bool:
         """To states sampled from the equation that it is scored against."""
         if model in self.sound:
             return "reference" in (self.sound[model]["start"][name] for name in ("rho", "cp"))
-        data = self.fits[model]["data"] if model in self.fits else []
-        return any(about["name"] == self.sampled_set for about in data)
+        return any(about["name"] == self.sampled_set for about in self._data_of(model))

@@ -79,6 +79,8 @@ def _point_by_point(name: str, points: pd.DataFrame) -> Table:
         [kind.replace("reference", "computed"), *(number(MEGA * mu, 4) for mu in data["data"])],
     ]
     for model, rows in points.groupby("eos", observed=True, sort=False):
+        if rows["model"].isna().all():
+            continue
         values = zip(rows["model"], rows["status"], strict=True)
         lines.append([str(model), *(flagged(number(MEGA * mu, 4), ok) for mu, ok in values)])
     upright = len(lines) <= len(lines[0])

@@ -30,7 +30,7 @@ class Valves:
     outlets: pd.DataFrame  # each model has the same cases, in the same order
     scores: pd.DataFrame
     quoted: dict[str, Floats]  # outlet temperatures, case by case
-    quoted_from: str | None
+    quoted_from: str  # the file, and what its comments say
 
     @cached_property
     def by_model(self) -> dict[str, tuple[Floats, Mask]]:
@@ -153,7 +153,7 @@ def valve_section(results: Results, valves: Valves) -> Section:
     else:
         section.text[0] += " None has a measured outlet, so nothing tests these predictions."
     if valves.quoted:
-        section.text.append(f"The quoted predictions are those of {valves.quoted_from}.")
+        section.text.append(f"The quoted predictions are from {valves.quoted_from}")
     wet = int((valves.outlets["phase"] == "two_phase").sum())
     if wet:
         section.warnings.append(f"{wet:,} of the {len(valves.outlets):,} outlets are two-phase.")

@@ -1,7 +1,6 @@
 """A fluid's plots, and the rest of its chapter of the report."""
 
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from isenthalp.io.files import read_json, write_json
@@ -59,10 +58,13 @@ def _valves(job: Job) -> Valves | None:
     if not earlier:
         return None
     outlets = read_frame(job.results / "valves" / f"{job.fluid}.parquet")
-    source, quoted = earlier.settings["valve_predictions"], {}
+    source, quoted = earlier.settings["valve_predictions"] or "", {}
     if source:
         cases = outlets[outlets["eos"] == outlets["eos"].iloc[0]]
-        quoted = read_predictions(job.study / Path(source), cases)
+        quoted = read_predictions(job.study / source, cases)
+        lines = (job.study / source).read_text("utf-8-sig", "replace").splitlines()
+        comments = (line.lstrip("# ") for line in lines if line.startswith("#"))
+        source = " ".join([f"{source}.", *comments])
     return Valves(outlets, read_frame(job.work / "valve-scores.parquet"), quoted, source)
 
 
