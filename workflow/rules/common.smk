@@ -34,6 +34,7 @@ onstart:
     _executor = getattr(workflow.scheduler, "_executor", None)
     if hasattr(_executor, "use_threads"):
         _executor.use_threads = True
+    WORKERS.expect(PLAN.pending())
 
 
 def needs(stage):

@@ -1,5 +1,6 @@
 """`isenthalp init` and `isenthalp run`."""
 
+import shlex
 import shutil
 from pathlib import Path
 from typing import Annotated
@@ -11,25 +12,33 @@ from isenthalp.errors import InputError
 
 StudyFolder = Annotated[Path, typer.Option("--directory", "-d", help="The study's folder.")]
 
-_STARTER = {
-    "config/config.yaml": "config/examples/starter.yaml",
-    "resources/data/methane/density_goodwin1972.csv": (
-        "resources/data/methane/density_goodwin1972.csv"
-    ),
-    "resources/incoming/density_douslin1964.csv": "resources/data/methane/density_douslin1964.csv",
-}
+_DATA = "resources/data/methane"
+_WAITING = "resources/incoming"
+_FIRST, _SECOND = "density_goodwin1972.csv", "density_douslin1964.csv"
 
 
-def init(study: Annotated[Path, typer.Argument(help="The folder to make it in.")]) -> None:
+def init(
+    study: Annotated[Path, typer.Argument(help="The folder to make it in.")],
+    no_data: Annotated[
+        bool, typer.Option("--no-data", help=f"Leave the example's data in {_WAITING}.")
+    ] = False,
+) -> None:
     """Start a study from a small example."""
-    for name in _STARTER:
-        if (study / name).exists():
-            raise InputError(f"{study / name} exists already. Choose another folder.")
-    for name, source in _STARTER.items():
-        (study / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(bundled(source), study / name)
+    sources = {
+        study / "config/config.yaml": "config/examples/starter.yaml",
+        study / (_WAITING if no_data else _DATA) / _FIRST: f"{_DATA}/{_FIRST}",
+        study / _WAITING / _SECOND: f"{_DATA}/{_SECOND}",
+    }
+    for path in sources:
+        if path.exists():
+            raise InputError(f"{path} exists already. Choose another folder.")
+    (study / _DATA).mkdir(parents=True, exist_ok=True)
+    for path, source in sources.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(bundled(source), path)
     print(f"Started a study of methane in {study}. Its settings are in config/config.yaml.")
-    print(f'Build it with: isenthalp run -d "{study}"')
+    first = f"Put a file of densities in {_DATA}, then build" if no_data else "Build"
+    print(f"{first} it with: isenthalp run -d {shlex.quote(str(study))}")
 
 
 def run(

@@ -6,9 +6,10 @@ import threading
 import time
 import traceback
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from importlib import import_module
 from itertools import count
+from math import inf
 from pathlib import Path
 from queue import Empty, PriorityQueue
 
@@ -63,29 +64,37 @@ def perform(job: Job, receipt: Path) -> str | None:
         return problem
 
 
+def _new_worker() -> ProcessPoolExecutor:
+    context = multiprocessing.get_context("spawn")
+    return ProcessPoolExecutor(1, context, _start_worker, (os.getpid(),))
+
+
 class Workers:
     """Processes that start when a job first needs them."""
 
     def __init__(self) -> None:
         self._idle: PriorityQueue[tuple[int, ProcessPoolExecutor]] = PriorityQueue()
-        self._started = count()
+        self._started, self._most = count(), inf
+
+    def expect(self, jobs: list[Job]) -> None:
+        """One worker a fluid at most: a second would load for longer than it could save."""
+        self._most = len({job.fluid for job in jobs} - {None}) or inf
 
     def _take(self) -> tuple[int, ProcessPoolExecutor]:
         """The oldest idle one, which has loaded the most."""
-        try:
+        with suppress(Empty):
             return self._idle.get_nowait()
-        except Empty:
-            context = multiprocessing.get_context("spawn")
-            worker = ProcessPoolExecutor(1, context, _start_worker, (os.getpid(),))
-            return next(self._started), worker
+        age = next(self._started)
+        return (age, _new_worker()) if age < self._most else self._idle.get()
 
     def run(self, job: Job, receipt: Path) -> str | None:
         if receipt.parent.resolve() != job.work.resolve():
             return "the rules' paths were moved. Name a study's folder with the config key study."
         age, worker = self._take()
         try:
-            problem = worker.submit(perform, job, receipt).result()
+            return worker.submit(perform, job, receipt).result()
         except BrokenExecutor:
+            worker = _new_worker()
             problem = (
                 f"the job '{job.title}' was killed, perhaps for want of memory. Run it again; "
                 "fewer --cores need less."
@@ -93,5 +102,5 @@ class Workers:
             with receipt.with_suffix(".log").open("a", encoding="utf-8") as log:
                 print(BAD_INPUT + problem, file=log)
             return problem
-        self._idle.put((age, worker))
-        return problem
+        finally:
+            self._idle.put((age, worker))
