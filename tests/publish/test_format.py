@@ -1,0 +1,34 @@
+"""A release of format 1 must open in every later version. Never make `format-1/` anew."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from isenthalp import read_tables
+from isenthalp.io.columns import TABLE
+from studies import ROOT
+
+RELEASE = Path(__file__).parent / "format-1"
+
+
+def test_format_1_is_verified_read_compared_and_exported(cli, built, tmp_path):
+    """The values are those of methane's reference equation."""
+    assert "intact" in cli("verify", RELEASE)
+    tables = read_tables(RELEASE)
+    assert tables.status.tolist() == ["out_of_range", "ok"]
+    assert tables.mu_JT_K_per_Pa[1] == pytest.approx(3.9428e-6, abs=5e-11)
+    assert "methane, reference, at 2, 5, 10 MPa" in cli("diff", RELEASE, built)
+    cli("export", RELEASE, "--table", "valves", "--units", "degC", "--to", tmp_path / "v.csv")
+    outlet = pd.read_csv(tmp_path / "v.csv")["T_out [degC]"].item()
+    assert outlet == pytest.approx(224.53 - 273.15, abs=0.005)
+
+
+def test_todays_tables_keep_the_columns_of_format_1(built):
+    then, now = read_tables(RELEASE).dtypes, read_tables(built).dtypes
+    assert now[then.index].to_dict() == then.to_dict()
+
+
+def test_the_manual_names_every_column():
+    page = (ROOT / "docs/outputs.md").read_text()
+    assert [name for name in TABLE.columns if f"`{name}`" not in page] == []
