@@ -19,6 +19,7 @@ from isenthalp.fit import prior
 from isenthalp.fit.error_model import ErrorModel
 from isenthalp.fit.observations import CP, RHO, Observations, W
 from isenthalp.fit.result import FitResult, Residuals, covered_region, folds
+from isenthalp.fit.steps import damped_step, first_guess
 from isenthalp.numerics.hyperprior import Hyperprior
 from isenthalp.numerics.regression import Posterior, compress, posterior, triangle, upper_root
 from isenthalp.thermo.fitted import Fit
@@ -28,7 +29,7 @@ from isenthalp.thermo.roots import density_in_phase
 
 MODEL = MODELS["helmholtz"]
 _COUNT = len(TERMS)
-_MOST_STEPS = 25
+_MOST_STEPS = 40
 _FIXED_CP = 0.01  # the model's own cp serves where the data fix it to this
 _DISAGREEMENT = 3.0  # between two series, in units of their combined uncertainty
 
@@ -102,25 +103,26 @@ def _learn(system: Floats, errors: ErrorModel, theta: Floats) -> tuple[Posterior
     return posterior(system, widths), widths, theta
 
 
-def _error_root(system: Floats, widths: Floats, least_offsets: Floats, solved: Posterior) -> Floats:
+def _error_root(system: Floats, widths: Floats, least_offsets: Floats, estimate: Floats) -> Floats:
     """A root of the coefficients' mean square error, allowing for offsets that leave no trace.
 
     The estimate has only the offsets that the data show: each one more costs it precision.
     """
     wary = posterior(system, np.maximum(widths, np.append(widths[:_COUNT], least_offsets)))
-    return upper_root(np.column_stack([wary.root, wary.mean - solved.mean])[:_COUNT])
+    return upper_root(np.column_stack([wary.root[:_COUNT], wary.mean[:_COUNT] - estimate]))
 
 
 def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
     """Any number of points will do: where they say little, the uncertainty stays the prior's."""
     errors = ErrorModel(data)
     theta: Floats = np.zeros(len(prior.HYPERPRIOR.spread) + len(errors.hyperprior.spread))
-    coefficients: Floats = np.zeros(_COUNT)
     rho: Floats = np.full(len(data), np.nan)
     previous: Floats = np.full(len(data), np.inf)
     with np.errstate(all="ignore"):
+        coefficients = first_guess(fluid, data)
         for step in range(_MOST_STEPS):
-            now = _linearise(Equation(MODEL, fluid.substance, coefficients), fluid, data, rho)
+            equation = Equation(MODEL, fluid.substance, coefficients)
+            now = _linearise(equation, fluid, data, rho)
             design = np.hstack([now.gradient, errors.design])
             values = now.gradient @ coefficients - now.deviation
             sigma = errors.weighting
@@ -128,7 +130,9 @@ def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
             system = compress(design, np.nan_to_num(values), sigma)
             solved, widths, theta = _learn(system, errors, theta)
             moved = now.gradient @ (solved.mean[:_COUNT] - coefficients)
-            coefficients, rho = solved.mean[:_COUNT], now.rho
+            rooted = (data.quantity != RHO) & np.isfinite(now.deviation)
+            coefficients = damped_step(equation, fluid, data.T[rooted], now.rho[rooted], solved)
+            rho = now.rho
             leverage = np.concatenate(
                 [((design[b] @ solved.root) ** 2).sum(axis=1) for b in blocks(len(data))]
             )
@@ -142,13 +146,15 @@ def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
             errors.learn_scatter(residual, leverage / sigma**2, now.amplification, floor)
             settled = np.mean(abs(np.log(sigma / previous))) < 0.02
             previous = sigma
-            if step > 3 and settled and np.sqrt(np.mean((moved / sigma) ** 2)) < 0.05:
+            unrest = float(np.sqrt(np.mean((moved / sigma) ** 2)))
+            if step > 3 and settled and unrest < 0.05:
                 break
         equation = Equation(MODEL, fluid.substance, coefficients)
         held_out = _held_out(data.T, design, np.nan_to_num(values), sigma, widths)
         del design
         now = _linearise(equation, fluid, data, rho)
-        root = _error_root(system, widths, errors.least_widths, solved)
+        root = _error_root(system, widths, errors.least_widths, coefficients)
+        root *= max(unrest, 1)  # steps that never came to rest leave that much more open
         good = ~errors.outlier & np.isfinite(now.deviation)
         good = good if good.any() else np.isfinite(now.rho)
         region = covered_region(fluid, MODEL, data.T[good], now.rho[good])

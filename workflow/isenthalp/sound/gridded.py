@@ -45,23 +45,34 @@ def _root_mean_square(errors: Floats) -> Floats:
 
 
 def from_fields(
-    speeds: Smoothed, start: Start, liquid: bool, fields: Fields, other: Values
+    speeds: Smoothed,
+    start: Start,
+    liquid: bool,
+    fields: Fields,
+    surface: Values,
+    coarse: Fields | None,
 ) -> Solution:
-    """`other` holds another method's values on the same grid, flattened.
+    """`surface` holds that method's values on the same grid, flattened.
 
     The draws show what the data's errors do, but not the method's own error. That is taken from
-    the largest distance to the other method nearby.
+    the largest distance nearby to the surface. In a liquid the surface is the poorer method, so
+    there it is the distance to a `coarse` integration, unless the surface rules that out.
     """
     shape, T = fields.rho.shape[1:], np.repeat(fields.T, len(fields.p))
     errors, gaps = [], []
-    for ours, theirs, their_u in (
-        (fields.mu, other.mu(T), other.u_mu),
-        (fields.rho, other.rho, other.u_rho),
-        (fields.cp, other.cp, other.u_cp),
+    for name, values, u in (
+        ("mu", surface.mu(T), surface.u_mu),
+        ("rho", surface.rho, surface.u_rho),
+        ("cp", surface.cp, surface.u_cp),
     ):
-        gaps.append(abs(ours[0] - theirs.reshape(shape)))
-        nearby = maximum_filter(np.nan_to_num(gaps[-1], nan=1e30), size=3, mode="nearest")
-        drawn = np.fmax(_root_mean_square(ours[1:] - ours[0]), their_u.reshape(shape))
+        ours, their_u = getattr(fields, name), u.reshape(shape)
+        gap, drawn = abs(ours[0] - values.reshape(shape)), _root_mean_square(ours[1:] - ours[0])
+        if coarse:
+            gap = np.fmax(abs(ours[0] - getattr(coarse, name)[0]), gap - 2 * their_u)
+        else:
+            drawn = np.fmax(drawn, their_u)
+        gaps.append(gap)
+        nearby = maximum_filter(np.nan_to_num(gap, nan=1e30), size=3, mode="nearest")
         errors.append(_spline(fields.T, fields.p, np.hypot(drawn, nearby), 1))
     apart = gaps[0] / mu_scale(fields.mu[0], fields.rho[0], fields.cp[0])
     distance = _spline(fields.T, fields.p, np.fmin(apart, 1e3), 1)
@@ -71,10 +82,10 @@ def from_fields(
         _spline(fields.T, fields.p, np.where(wild, np.nan, field[0]), 3) for field in fields[2:]
     )
 
-    def values(T: Floats, p: Floats) -> Values:
+    def evaluate(T: Floats, p: Floats) -> Values:
         density = np.where(distance(T, p) <= _DIVERGED, rho(T, p), np.nan)
         u_mu, u_rho, u_cp = (abs(error(T, p)) for error in errors)
         return Values(density, cp(T, p), alpha(T, p), speeds(T, p), u_mu, u_rho, u_cp)
 
     reach = _padded(fields.T), _padded(fields.p)
-    return Solution(speeds, start, liquid, values, speeds.residuals, *reach)
+    return Solution(speeds, start, liquid, evaluate, speeds.residuals, *reach)

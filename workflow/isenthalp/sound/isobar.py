@@ -7,6 +7,8 @@ With v per mole and M the molar mass, along each isotherm:
 The temperature derivatives come from a Chebyshev series through v(T) at each step.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.polynomial import chebyshev
 
@@ -16,7 +18,7 @@ from isenthalp.sound.marching import Fields, march
 from isenthalp.sound.smoothed import Smoothed
 from isenthalp.sound.start import Start, pressure_slack
 
-DEGREE = 8
+_DEGREES = (3, 4, 6, 8, 10, 12)
 _ISOTHERMS = 33
 _STEPS = 48
 
@@ -29,7 +31,7 @@ def _derivative(T: Floats, degree: int, order: int) -> Floats:
     return np.asarray(chebyshev.chebval(x, chebyshev.chebder(series, order, 1 / half)))
 
 
-def integrate_isobars(speeds: Smoothed, start: Start, degree: int = DEGREE) -> Fields:
+def _integrate(speeds: Smoothed, start: Start, degree: int) -> Fields:
     T, p_start = start.line.states((1 - np.cos(np.linspace(0, np.pi, _ISOTHERMS))) / 2)
     first, second = _derivative(T, degree, 1), _derivative(T, degree, 2)
     molar_mass = start.fluid.substance.molar_mass
@@ -53,3 +55,16 @@ def integrate_isobars(speeds: Smoothed, start: Start, degree: int = DEGREE) -> F
         )
     v, cp = np.moveaxis(path, 0, -1)
     return Fields(T, p, 1 / v, cp, np.einsum("dtp,tu->dup", v, first) / v)
+
+
+def integrate_isobars(speeds: Smoothed, start: Start) -> tuple[Fields, Fields]:
+    """The solution, and that of the next lower degree, where the two agree best.
+
+    A low degree cannot follow the fluid. A high one, over a narrow range of T, lets errors grow.
+    """
+
+    def distance(pair: tuple[Fields, Fields]) -> float:
+        return float(np.mean(np.fmin(abs(np.log(pair[0].cp[0] / pair[1].cp[0])), 1)))
+
+    coarse, fine = min(pairwise(_integrate(speeds, start, n) for n in _DEGREES), key=distance)
+    return fine, coarse

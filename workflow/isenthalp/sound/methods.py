@@ -5,11 +5,11 @@ from functools import cache
 import numpy as np
 
 from isenthalp.fit.observations import Observations, W, isotherms
-from isenthalp.sound import isobar
 from isenthalp.sound.gridded import from_fields
+from isenthalp.sound.isobar import integrate_isobars
 from isenthalp.sound.isotherm import integrate_isotherms
 from isenthalp.sound.smoothed import Smoothed
-from isenthalp.sound.solution import Solution, Values
+from isenthalp.sound.solution import Solution
 from isenthalp.sound.start import MissingStart, Start, find_start
 from isenthalp.sound.surface import solve_surface
 from isenthalp.thermo.fluid import Fluid
@@ -77,12 +77,11 @@ class SoundSolver:
 
     def _integrate(self, liquid: bool, is_isobar: bool) -> Solution:
         speeds, start = self._speeds(liquid), self._start(liquid, is_isobar)
-        fields = (isobar.integrate_isobars if is_isobar else integrate_isotherms)(speeds, start)
-        if liquid and is_isobar:
-            coarse = isobar.integrate_isobars(speeds, start, isobar.DEGREE - 1)
-            rho, cp, alpha = (field[0].ravel() for field in coarse[2:])
-            other = Values(rho, cp, alpha, *np.zeros((4, len(rho))))
+        coarse = None
+        if is_isobar:
+            fields, coarse = integrate_isobars(speeds, start)
         else:
-            T, p = (axis.ravel() for axis in np.meshgrid(fields.T, fields.p, indexing="ij"))
-            other = self._surface(liquid, is_isobar).values(T, p)
-        return from_fields(speeds, start, liquid, fields, other)
+            fields = integrate_isotherms(speeds, start)
+        T, p = (axis.ravel() for axis in np.meshgrid(fields.T, fields.p, indexing="ij"))
+        surface = self._surface(liquid, is_isobar).values(T, p)
+        return from_fields(speeds, start, liquid, fields, surface, coarse if liquid else None)

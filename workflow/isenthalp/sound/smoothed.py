@@ -3,7 +3,8 @@
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask
-from isenthalp.fit.observations import CP, RHO, Observations, W
+from isenthalp.fit.error_model import UNSTATED
+from isenthalp.fit.observations import RHO, Observations, W
 from isenthalp.fit.result import Residuals
 from isenthalp.numerics.patch import Patch
 from isenthalp.numerics.region import Region
@@ -11,8 +12,9 @@ from isenthalp.numerics.region import Region
 DRAWS = 64
 _SEED = 1852
 _LEAST_SCATTER = 1e-6
-# Relative errors that a whole series may share, where it states no uncertainty.
-_UNSTATED = {RHO: 1e-4, W: 1e-4, CP: 3e-3}
+# Of the uncertainty. Isotherms are often smoother than they agree with each other, and a few
+# starting values cannot show their scatter; yet the integrations differentiate both twice.
+_LEAST_SHARE = 0.5
 _SAME_T = 3e-4  # in ln T
 
 
@@ -31,8 +33,10 @@ class Smoothed:
         quantity = int(data.quantity[0])
         self.data, self._is_gas_density = data, quantity == RHO and not liquid
         # Stated uncertainties are mostly systematic, so they set only the points' relative weights.
-        stated = np.where(data.relative_u > 0, data.relative_u, _UNSTATED[quantity])
-        sigma = _LEAST_SCATTER * stated / np.median(stated)
+        stated = np.where(data.relative_u > 0, data.relative_u, UNSTATED[quantity])
+        gas_speeds = quantity == W and not liquid
+        least = _LEAST_SCATTER if gas_speeds else _LEAST_SHARE * float(np.median(stated))
+        sigma = least * stated / np.median(stated)
         z = np.log(data.value / self._scale(data.T, data.p))
         pads = _pads(data.p, liquid)
         self._offset = 0.3 * data.p.max() if liquid else None
@@ -41,7 +45,7 @@ class Smoothed:
         patch, self._outlier = Patch.through(x, y, z, sigma, (pads[0], pad), (10, 8))
         self._surface = surface = patch.surface
         self.region = coverage(data[~self._outlier], liquid)
-        self.shared_u = max(float(np.median(stated)), _LEAST_SCATTER * surface.scatter)
+        self.shared_u = max(float(np.median(stated)), least * surface.scatter)
 
         # An offset, and a drift with T and with p, add to what the scatter leaves open.
         random = np.random.default_rng([_SEED, quantity])

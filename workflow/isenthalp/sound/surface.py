@@ -19,10 +19,11 @@ _EXACT = {RHO: 2e-6, CP: 2e-5}  # relative: how closely to follow the reference 
 
 
 def _starting_values(start: Start, quantity: int) -> Observations:
+    if quantity in start.measured:
+        return start.measured[quantity].data
     T, p = start.line.states(np.linspace(0, 1, _START_POINTS))
-    draws = start.draws(quantity, T, p)
-    u = np.hypot(draws[1:].std(axis=0), _EXACT[quantity] * draws[0])
-    return Observations.of(quantity, T, p, draws[0], u, dataset=-1)
+    values = start.draws(quantity, T, p)[0]
+    return Observations.of(quantity, T, p, values, _EXACT[quantity] * values, dataset=-1)
 
 
 def solve_surface(speeds: Smoothed, start: Start, liquid: bool) -> Solution:
