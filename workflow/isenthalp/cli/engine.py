@@ -64,7 +64,7 @@ class Snakemake:
             where += ["--cores", str(self.cores or "all")]
         # The receipts' names decide what is out of date, so Snakemake's own records are not needed.
         return [
-            *(sys.executable, "-m", "snakemake", *where),
+            *(sys.executable, "-P", "-m", "snakemake", *where),
             *("--snakefile", snakefile(), "--directory", str(self.study)),
             *("--nolock", "--ignore-incomplete", "--drop-metadata", "--scheduler", "greedy"),
             "--keep-going",
