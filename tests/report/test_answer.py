@@ -78,6 +78,19 @@ def test_nothing_is_advised_if_all_are_flagged():
     assert "No model can be advised" in advice.cautions[-1]
 
 
+def test_a_model_with_few_ok_states_is_judged_on_those_and_says_so():
+    points = scored("virial", 0.01, ok=4)
+    points.loc[4:, "model"] *= 3
+    [advice] = advice_on(points, scored("pr", 0.001, ok=0))
+    [choice] = advice.choices
+    assert (choice.model, choice.role, choice.measured.value) == (
+        "virial",
+        "only where ok",
+        "1.0 %",
+    )
+    assert choice.alarm.startswith("Only 20 % of the states are ok")
+
+
 def test_measurement_outranks_the_reference_equation():
     on_grid = scored("pr", 0.001, dataset=SAMPLED), scored("rk", 0.04, dataset=SAMPLED)
     [advice] = advice_on(

@@ -45,6 +45,15 @@ def test_a_sample_of_a_grid_has_whole_isotherms(tmp_path):
     assert [curve.x.tolist() for curve in curves.values()] == [[1, 2, 3]] * 3
 
 
+def test_a_sample_of_a_grid_passes_over_its_empty_margins(tmp_path):
+    T, p = (a.ravel() for a in np.meshgrid(np.arange(200.0, 300), np.arange(1, 11) * 1e6))
+    path = write_rows(tmp_path / "t.parquet", T, p, ["gas"] * len(T), ["ok"] * len(T))
+    inside = (abs(T - 221) <= 1) & (p <= 4e6)
+    table = pq.read_table(path).set_column(2, "mu_JT_K_per_Pa", pa.array(T, mask=~inside))
+    pq.write_table(table, path)
+    assert sampling.grid_positions(path, 6, 6).tolist() == np.flatnonzero(inside).tolist()
+
+
 def test_no_solid_line_or_band_touches_a_flagged_row(sheet):
     x, ok = np.arange(7.0), np.array([1, 1, 1, 0, 1, 1, 1], dtype=bool)
     axes = sheet.panel("", "", "")
@@ -64,7 +73,7 @@ def test_no_solid_line_or_band_touches_a_flagged_row(sheet):
 def test_a_single_flagged_row_is_a_cross(sheet):
     axes, one = sheet.panel("", "", ""), np.ones(1)
     marks.draw_curve(sheet, axes, sampling.plain_curve(one, one, one < 0), marks.LOOKS[0], "pr")
-    assert [line.get_marker() for line in axes.lines] == ["x"]
+    assert [line.get_marker() for line in axes.lines] == ["x", marks.LOOKS[0].marker]
 
 
 def test_only_measurements_are_filled(sheet):

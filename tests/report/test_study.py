@@ -112,6 +112,7 @@ def test_an_unknown_fluid_is_told_that_its_score_is_not_independent(page):
     assert "Nothing here tests μJT itself" in best["Where, and on what evidence"]
     assert "in density" in best["From measurement"]
     assert "Fitted to the data that it is scored on; cross-validated" in best["Cautions"]
+    assert "Its μJT is untested" in best["Cautions"]
     assert "CoolProp" not in page.chapter("unheard-of")
 
 

@@ -77,7 +77,9 @@ class _Comparison:
         self.ok = {str(model): count / len(self.states) for model, count in ok.items()}
         if ranked is None:
             ranked = [model for model, share in self.ok.items() if share > _LEAST_OK]
-        known = points[points["model"].notna()]
+        known = points.loc[
+            points["model"].notna(), ["eos", "dataset", "point", "model", "data", "fitted"]
+        ]
         rows = known[known["eos"].isin(ranked)]
         shared = rows.groupby(["dataset", "point"], observed=True)["model"].transform("size")
         self.ranked = self._standings(rows[shared == len(ranked)])
@@ -165,6 +167,8 @@ class _Evidence(NamedTuple):
         errors = [c.standings[model].nad for c in self if model in c.standings]
         if any(error > _POOR_PCT for error in errors):
             choice.alarm = f"More than {_POOR_PCT:.0f} % off."
+        elif not any(model in c.standings for c in self[:2]) and model != REFERENCE_MODEL:
+            choice.alarm = "Its μJT is untested, and can be far worse."
         if model in direct.standings and direct.standings[model].fitted:
             choice.cautions.append(_fitted_caution(results, model, direct.name))
         if results.is_fitted_to_reference(model):
@@ -199,7 +203,7 @@ def _gather(points: pd.DataFrame, ranking: pd.DataFrame | None) -> _Evidence:
             return _Comparison(rows)
         return _Comparison(rows, list(ranking["eos"][ranking["kind"] == kind]))
 
-    measured = points[points["kind"] == "measured"]
+    measured = points.loc[points["kind"] == "measured", ["property", "fitted", "model"]]
     # Data that a model has not seen say more than data that it was fitted to.
     unseen = measured[~measured["fitted"] & measured["model"].notna()]
     present = [*_present(unseen), *_present(measured), _INDIRECT[0]]
@@ -234,6 +238,26 @@ def _in_order(results: Results, evidence: _Evidence) -> list[str]:
     return usable
 
 
+def _where_ok(
+    results: Results, points: pd.DataFrame, evidence: _Evidence, models: list[str]
+) -> list[Choice]:
+    """Of models that are mostly flagged, the one that is least so, judged on its ok states alone.
+
+    A fit to a narrow band of data is still worth having inside that band.
+    """
+    scored = [m for m in models if any(m in c.ok for c in evidence) and _has_ok_rows(results, m)]
+    shares = {model: evidence.ok_share(model) for model in scored}
+    partly = [model for model, share in shares.items() if 0 < share <= _LEAST_OK]
+    if not partly:
+        return []
+    model = max(partly, key=shares.__getitem__)
+    ok = points[(points["eos"] == model) & (points["status"] == "ok")]
+    choice = _gather(ok, None).choice(results, model, "only where ok")
+    share = number(100 * shares[model], 2)
+    choice.alarm = f"Only {share} % of the states are ok, and only they count here. {choice.alarm}"
+    return [choice]
+
+
 def _in_region(results: Results, region: str) -> Advice | None:
     points, ranking = results.points, results.ranking
     # The sound tables meet the reference equation on their own grid, and have their own advice.
@@ -241,7 +265,8 @@ def _in_region(results: Results, region: str) -> Advice | None:
     on = (points["region"] == region) & ~apart
     if not on.any():
         return None
-    evidence = _gather(points[on], ranking[ranking["region"] == region])
+    points = points[on]
+    evidence = _gather(points, ranking[ranking["region"] == region])
     if not any(evidence) or not results.models:
         return None
     advice = evidence.advice(results, REGION_NAMES[region])
@@ -251,10 +276,11 @@ def _in_region(results: Results, region: str) -> Advice | None:
     for model in own[:1]:
         roles.setdefault(model, "best fitted")
     advice.choices = [evidence.choice(results, model, role) for model, role in roles.items()]
-    if not order:
-        advice.cautions.append(
-            "No model can be advised: each is flagged on half or more of the states."
-        )
+    fitted = [name for name, fit in results.fits.items() if fit["basis"] == "measured"]
+    if not own:
+        advice.choices += _where_ok(results, points, evidence, fitted if order else results.models)
+    if not advice.choices:
+        advice.cautions.append("No model can be advised: all are flagged at these states.")
     return advice
 
 

@@ -56,7 +56,7 @@ def _source_row(source: Record) -> list[str]:
 
 
 def _source_section(results: Results, notes: list[str]) -> Section:
-    section = Section("Data sources", warnings=notes)
+    section = Section("Data sources", warnings=[f"Note: {note}" for note in notes])
     if results.sources:
         header = ["File", "Kind", "Holds", "Source", "Licence", "SHA-256 begins", "Rows"]
         rows = [_source_row(source) for source in results.sources]

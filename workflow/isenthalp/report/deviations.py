@@ -102,8 +102,14 @@ def _from_files(results: Results, points: pd.DataFrame, name: str, kind: str) ->
     return sheet.save(file, caption) if drawn else None
 
 
+def _is_liquid(results: Results, rows: pd.DataFrame) -> Mask:
+    if results.fluid.substance.is_mixture:  # its phase is costly to find, and this is near enough
+        return (rows["region"] == "above_boyle").to_numpy()
+    return results.fluid.real_phase(rows["T_K"].to_numpy(), rows["p_Pa"].to_numpy()).liquid
+
+
 def _from_reference(results: Results, points: pd.DataFrame) -> Picture | None:
-    by_p = results.against_pressure
+    by_p, pc = results.against_pressure, results.fluid.substance.pc
     along, level = ("p_Pa", "T_K") if by_p else ("T_K", "p_Pa")
     found, grid = np.unique(points[level]), np.unique(points[along])
     levels = found[spread(len(found), len(marks.LOOKS))]
@@ -116,14 +122,12 @@ def _from_reference(results: Results, points: pd.DataFrame) -> Picture | None:
         axes = sheet.panel(title, P_LABEL if by_p else T_LABEL, y_label)
         given, y, at = (rows[name].to_numpy() for name in (along, "deviation", level))
         x, ok = given / MEGA if by_p else given, (rows["status"] == "ok").to_numpy()
-        dense = (rows["region"] == "above_boyle").to_numpy()
+        liquid = _is_liquid(results, rows)
         log_scale(axes, "x", x.min(), x.max())
         for value, look in zip(levels, marks.LOOKS, strict=False):
             on = at == value
             adjacent = np.diff(np.searchsorted(grid, given[on])) == 1
-            boils = np.diff(dense[on]) & (
-                rows["p_Pa"].to_numpy()[on][1:] < results.fluid.substance.pc
-            )
+            boils = np.diff(liquid[on]) & (rows["p_Pa"].to_numpy()[on][1:] < pc)
             curve = Curve(x[on], y[on], np.full(on.sum(), np.nan), ok[on], adjacent & ~boils)
             label = temperature(value) if by_p else pressure(value)
             marks.draw_curve(sheet, axes, curve, look, label)

@@ -77,7 +77,7 @@ def draw_curve(sheet: Sheet, axes: Axes, curve: Curve, look: Look, label: str) -
     place = LOOKS.index(look) if look in LOOKS else len(LOOKS)
     line: dict[str, Any] = {"color": look.colour, "zorder": 2.5 - place / 10}
     sign: dict[str, Any] = {"marker": look.marker, "markersize": 4.5, "markeredgewidth": 0.9}
-    sign["markerfacecolor"] = "white" if look.marker else look.colour
+    sign["markerfacecolor"] = "white"
     sheet.key(label, last=look not in LOOKS, color=look.colour, linewidth=look.width, **sign)
     if solid.any():
         axes.plot(*_stretches(curve, solid), linewidth=look.width, **line)
@@ -91,12 +91,12 @@ def draw_curve(sheet: Sheet, axes: Axes, curve: Curve, look: Look, label: str) -
     marked = (np.arange(len(known)) - place * step // len(LOOKS)) % step == 0
     good = known & curve.ok & (marked & bool(look.marker) | _is_alone(solid))
     if good.any():
-        sign |= {} if look.marker else {"marker": "o", "markersize": 9}
+        sign |= {} if look.marker else {"marker": "o", "markersize": 10, "markeredgewidth": 2.5}
         axes.plot(curve.x[good], curve.y[good], linestyle="", **line, **sign)
     bad = known & ~curve.ok & _is_alone(joined)
     if bad.any():
         draw_crosses(sheet, axes, curve.x[bad], curve.y[bad], look.colour)
-    pale = known & ~curve.ok & marked & ~bad
+    pale = known & ~curve.ok & (marked | bad)
     if look.marker and pale.any():
         axes.plot(curve.x[pale], curve.y[pale], linestyle="", alpha=0.5, **line, **sign)
 

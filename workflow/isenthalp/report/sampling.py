@@ -16,7 +16,9 @@ from isenthalp.report.document import MEGA
 
 _MOST_ROWS = 500  # of a curve, beside those where its flags change
 _BATCH = 100_000
-_COLUMNS = ["T_K", "p_Pa", "mu_JT_K_per_Pa", "u_mu_JT_K_per_Pa", "phase", "status"]
+_PROBED = 300  # values on each axis of a grid, to find where it is not empty
+_MU = "mu_JT_K_per_Pa"
+_COLUMNS = ["T_K", "p_Pa", _MU, f"u_{_MU}", "phase", "status"]
 
 
 class Curve(NamedTuple):
@@ -65,7 +67,7 @@ def _thinned(rows: pa.RecordBatch | pa.Table, start: int, count: int) -> pa.Tabl
 
 
 def _curve(rows: pa.Table, along: str) -> Curve:
-    x, mu, u = (np.asarray(rows[name]) for name in (along, *_COLUMNS[2:4]))
+    x, mu, u = (np.asarray(rows[name]) for name in (along, _MU, f"u_{_MU}"))
     gas, liquid = (_equals(rows, "phase", phase) for phase in ("gas", "liquid"))
     boils = (gas[1:] & liquid[:-1]) | (liquid[1:] & gas[:-1])  # μJT jumps there
     x = x / MEGA if along == "p_Pa" else x
@@ -97,21 +99,35 @@ def isotherms(rows: pa.Table) -> dict[float, Curve]:
     return {T: _curve(_thinned(part, 0, len(part)), "p_Pa") for T, part in parts.items()}
 
 
-def grid_positions(path: Path, isotherms: int, isobars: int) -> Ints:
-    """An even sample of a table that runs through all its temperatures on each isobar in turn."""
+def _isobar_length(path: Path) -> int:
     first, length = read_rows(path, np.array([0]), ["p_Pa"])["p_Pa"][0], 0
     for _, batch in _batches(path, ["p_Pa"]):
         same = int(pc.sum(pc.equal(batch["p_Pa"], first)).as_py())
         length += same
         if same < len(batch):
             break
-    starts = length * spread(row_count(path) // length, isobars)
-    return np.asarray(np.add.outer(starts, spread(length, isotherms)).ravel())
+    return length
 
 
-def read_frame(path: Path) -> pd.DataFrame:
+def grid_positions(path: Path, isotherms: int, isobars: int) -> Ints:
+    """An even sample of the part that has values, in a table that holds isobar after isobar."""
+    length = _isobar_length(path)
+    count = row_count(path) // length
+    rows, columns = spread(count, _PROBED), spread(length, _PROBED)
+    probed = read_rows(path, np.add.outer(length * rows, columns).ravel(), [_MU])
+    known = np.isfinite(np.asarray(probed[_MU])).reshape(len(rows), -1)
+    if known.any():
+        rows, columns = rows[known.any(axis=1)], columns[known.any(axis=0)]
+    rows = rows[0] + spread(rows[-1] - rows[0] + 1, isobars)
+    return np.asarray(np.add.outer(length * rows, columns[spread(len(columns), isotherms)]).ravel())
+
+
+def read_frame(path: Path, without: tuple[str, ...] = ()) -> pd.DataFrame:
     """A whole table, with its labels as categories to keep it small."""
-    labels = [field.name for field in pq.read_schema(path) if field.type == pa.string()]
-    with pq.ParquetFile(path, read_dictionary=labels) as file:
-        frame: pd.DataFrame = file.read(use_threads=False).to_pandas(use_threads=False)
+    schema = pq.read_schema(path)
+    labels = [field.name for field in schema if field.type == pa.string()]
+    with pq.ParquetFile(path, read_dictionary=labels, pre_buffer=False) as file:
+        table = file.read([name for name in schema.names if name not in without], use_threads=False)
+    frame: pd.DataFrame = table.to_pandas(use_threads=False, split_blocks=True, self_destruct=True)
+    pa.default_memory_pool().release_unused()
     return frame

@@ -40,7 +40,7 @@ def _results(job: Job) -> Results:
         models=job.settings["eos"],
         folder=job.results / "figures" / str(job.fluid),
         sampled_set=REFERENCE_SET,
-        points=read_frame(job.work / "points.parquet"),
+        points=read_frame(job.work / "points.parquet", ("fluid", "basis", "line", "u_model")),
         summary=read_frame(job.work / "summary.parquet"),
         ranking=read_frame(job.work / "ranking.parquet"),
         sources=[*_fact(job, "prepare", "data"), *_fact(job, "valves", "data")],
