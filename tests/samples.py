@@ -1,7 +1,9 @@
 """Data for tests: states from CoolProp's reference equations, and measured files."""
 
 import numpy as np
+import pandas as pd
 from CoolProp.CoolProp import PropsSI
+from studies import ROOT
 
 from isenthalp.eos.registry import MODELS
 from isenthalp.fit.observations import CP, QUANTITIES, RHO, Observations, W
@@ -12,6 +14,10 @@ from isenthalp.thermo.library import library_fluid
 from isenthalp.thermo.properties import FluidModel
 
 _OUTPUTS = {RHO: "Dmolar", W: "A", CP: "Cpmolar", "mu": "d(T)/d(P)|Hmolar"}
+
+
+def published(name):
+    return pd.read_csv(ROOT / "tests" / "data" / name, comment="#")
 
 
 def fluid_named(name):

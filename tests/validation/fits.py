@@ -1,0 +1,133 @@
+"""How near `helmholtz` comes to the reference equation's μJT, and whether it knows."""
+
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from CoolProp.CoolProp import PropsSI
+from samples import fluid_named, from_files, mesh, nad, sampled, truth
+from studies import DATA
+
+from isenthalp.eos.registry import MODELS
+from isenthalp.eos.substance import Component, R, Substance, estimated_Zc
+from isenthalp.fit.fitter import Fitter
+from isenthalp.fit.observations import RHO
+from isenthalp.thermo.estimated import estimated_fluid
+from isenthalp.thermo.labels import Status
+from isenthalp.thermo.properties import FluidModel
+
+NOISE = 2e-4
+# Lowest and highest T, isotherms, and highest p.
+GRIDS = {
+    "argon": (160, 400, 13, 21e6),
+    "CO2": (315, 450, 10, 15e6),
+    "methane": (220, 400, 10, 20e6),
+}
+# The prior was not chosen on these.
+OTHERS = (
+    *("oxygen", "krypton", "neon", "CO", "N2O", "propane", "R134a", "hydrogen"),
+    *("helium", "R152a", "R32", "ammonia", "water"),
+)
+# The files, and the range of T and p in which a fit to them is scored.
+MEASURED = {
+    "methane": ("density_*.csv", (250, 380), (2e6, 20e6)),
+    "nitrogen": ("density.csv", (270, 480), (1e6, 20e6)),
+    "hydrogen": ("density.csv", (360, 470), (5e6, 85e6)),
+    "toluene": ("density_a.csv", (250, 400), (1e6, 28e6)),
+}
+
+
+class Errors(NamedTuple):
+    """One entry a state."""
+
+    ours: np.ndarray
+    true: np.ndarray
+    u: np.ndarray
+    ok: np.ndarray
+
+    @classmethod
+    def of(cls, states, true):
+        return cls(states.mu, true, states.u_mu, states.status == Status.OK)
+
+    @classmethod
+    def pooled(cls, parts):
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+    @property
+    def nad(self):
+        return nad(self.ours, self.true)
+
+    @property
+    def coverage(self):
+        """Percent of the `ok` rows within 2u."""
+        return 100 * np.mean((abs(self.ours - self.true) <= 2 * self.u)[self.ok])
+
+    @property
+    def caution(self):
+        """The median u over the RMS error."""
+        error = (self.ours - self.true)[self.ok]
+        return np.median(self.u[self.ok]) / np.sqrt(np.mean(error**2))
+
+
+def grid(name):
+    """Isotherms and pressures. Other fluids get a like grid in reduced terms."""
+    substance = fluid_named(name).substance
+    Tc = substance.Tc
+    hottest = min(2 * Tc, max(fluid_named(name).ideal.trusted[1], 1.5 * Tc))
+    low, high, count, p_max = GRIDS.get(name, (1.07 * Tc, hottest, 12, 3.5 * substance.pc))
+    return np.linspace(low, high, count), np.linspace(p_max / 25, p_max, 25)
+
+
+def noisy_densities(name, seed):
+    return sampled(fluid_named(name), RHO, *mesh(*grid(name)), NOISE, seed)
+
+
+def fit(fluid, data):
+    result = Fitter(fluid, data).fit(MODELS["helmholtz"])
+    return result, FluidModel(fluid, MODELS["helmholtz"], result.fit)
+
+
+def between_isotherms(name, model):
+    T, p = grid(name)
+    T, p = mesh((T[1:] + T[:-1]) / 2, p)
+    return Errors.of(model.evaluate(T, p), truth(model.fluid, "mu", T, p))
+
+
+@cache
+def synthetic(name, draws=5):
+    fluid = fluid_named(name)
+    models = (fit(fluid, noisy_densities(name, seed))[1] for seed in range(draws))
+    return Errors.pooled(between_isotherms(name, model) for model in models)
+
+
+def with_outliers(name, seed):
+    """The rows made 2 % wrong, one in fifty; the rows named; and the fit's errors."""
+    data, random = noisy_densities(name, seed), np.random.default_rng(seed)
+    wrong = np.sort(random.choice(len(data), len(data) // 50, replace=False))
+    values = data.value.copy()
+    values[wrong] *= 1 + 0.02 * random.choice([-1, 1], len(wrong))
+    result, model = fit(fluid_named(name), replace(data, value=values))
+    return wrong, np.flatnonzero(result.residuals.outlier), between_isotherms(name, model)
+
+
+def measured(name, external=None):
+    pattern, T, p = MEASURED[name]
+    fluid, folder = fluid_named(name), DATA if name == "methane" else external / "measured"
+    _, model = fit(fluid, from_files(fluid, *sorted((folder / name).glob(pattern))))
+    T, p = mesh(np.linspace(*T, 14), np.linspace(*p, 10))
+    return Errors.of(model.evaluate(T, p), truth(fluid, "mu", T, p))
+
+
+def unknown_r1234yf(external):
+    """Errors in the gas and in the liquid, from three files, constants and ideal-gas cp alone."""
+    known, T = fluid_named("R1234yf"), np.arange(240.0, 401, 10)
+    c = known.substance
+    rhoc = c.pc / (estimated_Zc(c.omega) * R * c.Tc)
+    substance = Substance((Component("R1234yf", c.Tc, c.pc, rhoc, c.omega, c.molar_mass),))
+    fluid = estimated_fluid(substance, T, PropsSI("Cp0molar", "T", T, "P", 1e3, c.name), None)
+    _, model = fit(fluid, from_files(known, *sorted((external / "measured/r1234yf").iterdir())))
+    T, shares = mesh(range(280, 341, 10), np.linspace(0.1, 0.8, 8))
+    gas = T, shares * PropsSI("P", "T", T, "Q", 1, c.name)
+    liquid = mesh(range(290, 351, 10), np.linspace(5e6, 95e6, 10))
+    return [Errors.of(model.evaluate(*at), truth(known, "mu", *at)) for at in (gas, liquid)]
