@@ -6,6 +6,8 @@ from hypothesis import HealthCheck, settings
 
 # The workers of pytest-xdist share the cores already.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# No test may reach the real archive: those that download serve their own.
+os.environ["ISENTHALP_THERMOML_URL"] = "off"
 
 settings.register_profile(
     "seeded",

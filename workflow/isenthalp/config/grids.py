@@ -32,7 +32,8 @@ def _run(written: object, axis: Axis) -> tuple[float, float, int]:
         return parse_quantity(written, axis), 0.0, 1
     if set(written) != {"from", "to", "step"}:
         raise InputError(
-            f"a range has the keys from, to and step, not {', '.join(map(str, written))}."
+            f"a range has the keys from, to and step, not {', '.join(map(str, written))}. Write it "
+            "like {from: 1 MPa, to: 2 MPa, step: 0.5 MPa}, with a point for decimals."
         )
     first, last = (parse_quantity(written[end], axis) for end in ("from", "to"))
     step = parse_quantity(written["step"], _STEP[axis])

@@ -1,51 +1,80 @@
 """Read a config file. Its errors name the line and the key."""
 
-import codecs
+import re
 import reprlib
-from collections.abc import Mapping, Sequence
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 from ruamel.yaml import YAML
-from ruamel.yaml.constructor import DuplicateKeyError
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import Node
 
 from isenthalp.config.schema import Config, UnknownKey
 from isenthalp.errors import InputError
+from isenthalp.io.encoding import decode
 
 _LARGEST_BYTES = 1_000_000
+_MOST_VALUES = 500_000
 _MOST_ERRORS = 5
+# What word processors and web pages make of spaces and quotes.
+_TYPESET = str.maketrans("\xa0\u202f“”„", '  """', "\u200b")
 
 
-def _decode(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", errors="replace")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeError:
-        return raw.decode("cp1252", errors="replace")
+def _check_keys(node: Node, path: Path, budget: Iterator[int]) -> None:
+    """The library overlooks a repeated key beside a merge, and 1 beside "1"."""
+    if next(budget, None) is None:
+        raise InputError(f"{path} is too large once its aliases are expanded. Use fewer.")
+    lines: dict[str, int] = {}
+    for item in node.value if isinstance(node.value, list) else ():
+        if isinstance(item, tuple):
+            key, item = item
+            line = key.start_mark.line + 1
+            if not isinstance(key.value, str):
+                raise InputError(f"{path}, line {line}: a key must be a name, not a list or keys.")
+            name = unicodedata.normalize("NFC", key.value)
+            if name in lines:
+                is_cut = re.match(r"\d+ ?[^\d-]", name)
+                remedy = "Write decimals with a point: a comma ends a value." if is_cut else ""
+                raise InputError(
+                    f"{path}, line {line}: duplicate key '{name}', given first in line "
+                    f"{lines[name]}. {remedy or 'Keep one.'}"
+                )
+            lines[name] = line
+        _check_keys(item, path, budget)
+
+
+def _parse(path: Path) -> Any:
+    text = decode(path.read_bytes(), path)[0].translate(_TYPESET)
+    if root := YAML().compose(text):
+        _check_keys(root, path, iter(range(_MOST_VALUES)))
+    written = YAML().load(text)
+    if written is None:
+        raise InputError(f"{path} is empty. It needs the key fluids: see docs/config.md.")
+    return written
 
 
 def read_yaml(path: Path) -> Any:
     try:
         if path.stat().st_size > _LARGEST_BYTES:
             raise InputError(f"{path} is over 1 MB, too large for a config. Use ranges for grids.")
-        return YAML().load(_decode(path.read_bytes()).replace("\r\n", "\n").replace("\xa0", " "))
+        return _parse(path)
     except OSError as error:
         raise InputError(
             f"cannot open {path}: {error.strerror}. Name a study's folder with -d, or start one "
             "with `isenthalp init STUDY`."
         ) from None
-    except DuplicateKeyError as error:
-        key = str(error.problem).split(" with value")[0].removeprefix("found ")
-        raise InputError(f"{path}, line {error.problem_mark.line + 1}: {key}. Keep one.") from None
+    except InputError:
+        raise
     except MarkedYAMLError as error:
         raise InputError(
             f"{path}, line {error.problem_mark.line + 1}: not valid YAML ({error.problem}). "
-            "Indent with spaces, not tabs, and close every bracket and quote."
+            "Indent with spaces, not tabs; close every bracket and quote; write paths with /; and "
+            "inside brackets, quote a value that has brackets of its own."
         ) from None
-    except (YAMLError, ValueError, RecursionError) as error:
+    except (YAMLError, ValueError, TypeError, RecursionError) as error:
         raise InputError(f"{path}: not valid YAML ({str(error).splitlines()[0]}).") from None
 
 
@@ -77,7 +106,10 @@ class Document:
             return f"{self.locate(keys)}: {cause}"
         if error["type"] == "missing":
             return f"{self.locate(keys)}: this key is missing. Add it."
-        wanted = "Input should be keys with values" if "model" in error["type"] else error["msg"]
+        if error["type"] == "too_short":
+            return f"{self.locate(keys)}: this is empty. Give at least one entry."
+        needs_keys = "model" in error["type"] or error["type"] == "dict_type"
+        wanted = "Input should be keys with values" if needs_keys else error["msg"]
         return f"{self.locate(keys)}: {wanted}, not {reprlib.repr(error['input'])}."
 
     def validate(self) -> Config:

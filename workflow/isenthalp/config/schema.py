@@ -1,6 +1,7 @@
 """The config's keys. Quantities become SI as they are read."""
 
 import re
+import unicodedata
 from datetime import date
 from functools import partial
 from typing import Annotated, Any, Literal, Self
@@ -12,6 +13,8 @@ from isenthalp.config.grids import Grid, read_grid, size
 from isenthalp.eos.registry import find_model
 from isenthalp.eos.substance import SecondVirial, TccAlpha
 from isenthalp.errors import InputError, suggestion
+from isenthalp.io.choices import Choices
+from isenthalp.io.spelling import tidy
 from isenthalp.io.units import Dimension, parse_quantity
 from isenthalp.thermo.labels import CpChoice, SoundMethod, ValveMethod
 
@@ -23,8 +26,25 @@ def _quantity(dimension: Dimension) -> BeforeValidator:
     return BeforeValidator(partial(parse_quantity, dimension=dimension))
 
 
+def _number(written: Any) -> Any:
+    if isinstance(written, bool):
+        raise InputError("a number is needed here, not true or false.")
+    return tidy(written).replace(",", ".") if isinstance(written, str) else written
+
+
+def _fractions(written: Any) -> Any:
+    for name, fraction in written.items() if isinstance(written, dict) else ():
+        if fraction is None:
+            raise InputError(
+                f"'{name}' has no fraction. Write each part like methane: 96.5 mol%, with a point: "
+                "inside braces a comma ends a value."
+            )
+    return written
+
+
 def _folder_name(key: str) -> str:
-    if not _KEY.fullmatch(key):
+    key = unicodedata.normalize("NFC", key)
+    if not _KEY.fullmatch(key) or len(key.encode()) > 200:
         raise InputError(
             "a fluid's key names its folders. Start it with a letter or digit, and use up to 100 "
             "letters, digits, spaces and . , + - _ % ( ). To name the fluid otherwise, use "
@@ -63,7 +83,13 @@ class Section(BaseModel):
 
 class UnknownKey(InputError):
     def __init__(self, key: object, known: list[str]) -> None:
-        hint = suggestion(str(key), known) or f" The keys here are {', '.join(known)}."
+        recased = [name for name in known if name.lower() == str(key).lower()]
+        hint = suggestion(recased[0] if recased else str(key).lower(), known)
+        if re.match(r"[^:]+:\S", str(key)):
+            hint = " Put a space after the colon."
+        elif re.match(r"\d+\s*\D", str(key)):
+            hint = " Inside brackets a comma ends a value: write decimals with a point."
+        hint = hint or f" The keys here are {', '.join(known)}."
         super().__init__(f"unknown key '{key}'.{hint}")
         self.key = key
 
@@ -71,7 +97,7 @@ class UnknownKey(InputError):
 class Constants(Section):
     Tc: Temperature
     pc: Annotated[float, _quantity("pressure")]
-    omega: float = Field(ge=-0.5, le=2)
+    omega: Annotated[float, BeforeValidator(_number)] = Field(ge=-0.5, le=2)
     molar_mass: Annotated[float, _quantity("molar mass")]
     rhoc: str | None = None  # read later: a unit on a mass basis needs the molar mass
     T_triple: Temperature | None = None
@@ -88,18 +114,44 @@ class FitRange(Section):
         return self
 
 
+def _by_position(written: Any) -> Any:
+    """A list gives the columns in the file's order."""
+    if isinstance(written, list):
+        return {str(number): meaning for number, meaning in enumerate(written, 1)}
+    return written
+
+
+def _column_meaning(meaning: str) -> str:
+    from isenthalp.io.reading.header import check_meaning
+
+    return check_meaning(meaning)
+
+
 class DataEntry(Section):
-    """A file or a folder of files."""
+    """A file, a folder of files or a DOI."""
 
     path: str
     use: Annotated[Literal["fit", "score"], _ANY_CASE] = "fit"
-    columns: dict[str, str] = {}
+    columns: Annotated[
+        dict[str, Annotated[str, AfterValidator(_column_meaning)]], BeforeValidator(_by_position)
+    ] = {}
+    sheet: str | None = None
+    compound: str | None = None
+    trust: bool = False
+
+    @property
+    def choices(self) -> Choices:
+        return Choices(self.sheet, self.compound, self.trust)
 
 
-DataEntries = Annotated[
-    list[Annotated[DataEntry, BeforeValidator(lambda v: {"path": v} if isinstance(v, str) else v)]],
-    _ONE_OR_MORE,
-]
+def _entry(written: Any) -> Any:
+    """YAML takes "doi: 10.…", with a space, for a key and its value."""
+    if isinstance(written, dict) and list(written) == ["doi"]:
+        return {"path": f"doi:{written['doi']}"}
+    return {"path": written} if isinstance(written, str) else written
+
+
+DataEntries = Annotated[list[Annotated[DataEntry, BeforeValidator(_entry)]], _ONE_OR_MORE]
 
 
 class Gridded(Section):
@@ -130,7 +182,9 @@ class ValveVariant(Section):
 
 class FluidSection(Gridded):
     substance: str | None = None
-    composition: dict[str, str] | None = None
+    composition: (
+        Annotated[dict[str, str], Field(min_length=1), BeforeValidator(_fractions)] | None
+    ) = None
     normalise: bool = False
     constants: Constants | None = None
     eos: ModelNames | None = None

@@ -1,8 +1,10 @@
 """A study whose fluids, models and files have been checked against each other."""
 
+import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,7 @@ from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Component, Options, R, Substance, estimated_Zc
 from isenthalp.errors import InputError
 from isenthalp.io.composition import read_composition, read_fluid
-from isenthalp.io.sources import find_files
+from isenthalp.io.sources import find_files, is_folder
 from isenthalp.io.units import parse_quantity
 from isenthalp.thermo.suitability import check_cp, check_model
 
@@ -54,21 +56,37 @@ def _from_constants(key: str, constants: Constants) -> Substance:
     return substance
 
 
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
 def _default_data(folder: Path, key: str) -> list[DataEntry]:
     names = sorted(path.name for path in (folder / _DATA).glob("*") if path.is_dir())
-    matches = [key] if key in names else [name for name in names if name.lower() == key.lower()]
+    matches = [key] if key in names else [name for name in names if _folded(name) == _folded(key)]
     return [DataEntry(path=(_DATA / name).as_posix()) for name in matches[:1]]
+
+
+def _add_reading(readings: list[DataEntry], entry: DataEntry) -> None:
+    """A file may be listed again for another of its sheets."""
+    if any(other.model_copy(update={"path": entry.path}) == entry for other in readings):
+        return
+    if any(None in (other.sheet, entry.sheet) or other.sheet == entry.sheet for other in readings):
+        raise InputError(f"{entry.path} is listed twice, with different settings. Keep one.")
+    readings.append(entry)
 
 
 def _files(folder: Path, entries: list[DataEntry]) -> list[DataEntry]:
     """A file's own entry prevails over that of its folder."""
-    found: dict[Path, DataEntry] = {}
+    own: dict[Path, list[DataEntry]] = {}
+    of_folder: dict[Path, list[DataEntry]] = {}
     for entry in entries:
         for file in find_files(folder, entry.path):
-            identity = (folder / file).resolve()
-            if identity not in found or not (folder / entry.path).is_dir():
-                found[identity] = entry.model_copy(update={"path": file})
-    return sorted(found.values(), key=lambda entry: entry.path)
+            identity, single = (folder / file).resolve(), entry.model_copy(update={"path": file})
+            if is_folder(folder, entry.path):
+                of_folder.setdefault(identity, [single])
+            else:
+                _add_reading(own.setdefault(identity, []), single)
+    return sorted(chain(*(of_folder | own).values()), key=lambda entry: entry.path)
 
 
 def _case(folder: Path, document: Document, config: Config, key: str) -> Case:
@@ -116,16 +134,29 @@ def _case(folder: Path, document: Document, config: Config, key: str) -> Case:
     with at("valves"):
         valves = _files(folder, section.valves)
     with at("valve_predictions"):
-        if section.valve_predictions and not (folder / section.valve_predictions).is_file():
-            raise InputError(f"{section.valve_predictions} is not a file.")
-    listed = {entry.path for entry in valves}
-    data = [entry for entry in data if entry.path not in listed]
+        if written := section.valve_predictions:
+            if is_folder(folder, written):
+                raise InputError(f"{written} is a folder. Name one file.")
+            file = find_files(folder, written)[0]
+            section = section.model_copy(update={"valve_predictions": file})
+    # A folder's files are data unless they serve elsewhere; a workbook may be named for both.
+    named = {
+        file
+        for entry in section.data or []
+        if not is_folder(folder, entry.path)
+        for file in find_files(folder, entry.path)
+    }
+    elsewhere = {section.valve_predictions, *(entry.path for entry in valves)} - named
+    data = [entry for entry in data if entry.path not in elsewhere]
+    valves = [entry for entry in valves if entry.path != section.valve_predictions]
     return Case(key, section, substance, eos, data, valves)
 
 
 def load_study(folder: Path, written: Mapping[str, Any] | None = None) -> Study:
     """From the folder's config file, unless another workflow hands over a config of its own."""
     path = folder / CONFIG
+    if not path.exists() and path.with_suffix(".yml").is_file():
+        path = path.with_suffix(".yml")
     document = Document(written, "config") if written else Document(read_yaml(path), path)
     config = document.validate()
     seen: dict[str, str] = {}

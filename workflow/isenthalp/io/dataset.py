@@ -34,6 +34,8 @@ class Dataset:
     source: str = ""
     licence: str = ""
     notes: list[str] = field(default_factory=list)  # what was skipped or assumed
+    fluid: str = ""  # as whose data it was read
+    headings: dict[str, str] = field(default_factory=dict)  # as written, by column of `rows`
 
     @property
     def is_valve_cases(self) -> bool:

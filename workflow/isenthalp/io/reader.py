@@ -1,88 +1,115 @@
-"""Read a data file."""
+"""Read a data file: a text table, a workbook or ThermoML."""
 
-import csv
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
-from isenthalp.eos.substance import R, Substance
+from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
-from isenthalp.io.dataset import PROPERTY_COLUMNS, Dataset
-from isenthalp.io.units import Dimension, to_si
-from isenthalp.thermo.catalog import lookup
+from isenthalp.io.choices import Choices
+from isenthalp.io.dataset import Dataset
+from isenthalp.io.encoding import decode, read_bytes
+from isenthalp.io.names import identify, is_same_fluid
+from isenthalp.io.reading.conversion import convert
+from isenthalp.io.reading.plausibility import check_plausible
+from isenthalp.io.reading.readings import NoTable, Place, Readings
+from isenthalp.io.reading.selection import own_rows, substance_of
+from isenthalp.io.reading.table import read_tables
+from isenthalp.io.reading.text import read_text
+from isenthalp.io.reading.thermoml import read_thermoml
+from isenthalp.io.reading.workbook import is_workbook, read_sheets
 
-_QUANTITIES: dict[str, tuple[str, Dimension | None]] = {
-    "T": ("T_K", "temperature"),
-    "p": ("p_Pa", "pressure"),
-    "rho": (PROPERTY_COLUMNS["rho"], "density"),
-    "v": ("v", "volume"),
-    "Z": ("Z", None),
-    "w": (PROPERTY_COLUMNS["w"], "speed"),
-    "cp": (PROPERTY_COLUMNS["cp"], "heat capacity"),
-    "cp0": (PROPERTY_COLUMNS["cp0"], "heat capacity"),
-    "mu_JT": (PROPERTY_COLUMNS["mu_JT"], "Joule-Thomson coefficient"),
-    "T_in": ("T_K", "temperature"),
-    "p_in": ("p_Pa", "pressure"),
-    "p_out": ("p_out_Pa", "pressure"),
-    "T_out": ("T_out_measured_K", "temperature"),
-}
-_HEADER = re.compile(r"(?:u\((?P<of>\w+)\)|(?P<name>\w+))\s*(?:\[(?P<unit>.*)\])?")
+_Found = tuple[list[Readings], list[str]]  # tables, and notes on the file as a whole
+
+
+def _from_workbook(
+    raw: bytes, file: str, substance: Substance | None, columns: Mapping[str, str], only: str | None
+) -> _Found:
+    tables: list[Readings] = []
+    skipped = []
+    for name, grid in read_sheets(raw, file, only):
+        place, named = Place(file, name), None if only else identify(name)
+        try:
+            if grid is None:
+                raise NoTable(f"{place} is hidden. To read it, name it under `sheet`.")
+            found = read_tables(grid, place, columns)
+            stated = found[0].about.fluid
+            if named and substance and not (stated or is_same_fluid(named, substance)):
+                raise NoTable(f"{place} is named after another fluid, {named.name}.")
+        except NoTable as reason:
+            skipped.append(str(reason))
+            continue
+        for table in found:
+            about = replace(table.about, fluid=table.about.fluid or (name if named else ""))
+            part = name if len(found) == 1 else f"{name}, {table.part}"
+            tables.append(replace(table, part=part, about=about))
+    if not tables:
+        raise InputError("\n".join(skipped[:5]) or f"{file} has only empty sheets.")
+    return tables, [f"{reason.partition('. ')[0].rstrip('.')}; left out." for reason in skipped]
+
+
+def _tables(
+    path: Path, substance: Substance | None, columns: Mapping[str, str], choices: Choices
+) -> _Found:
+    raw, file = read_bytes(path), path.as_posix()
+    text, encoding = ("", "") if is_workbook(raw) else decode(raw, file)
+    is_markup = bool(re.match(r"\s*<[?!\w]", text[:1000]))
+    for key, given, suits, form in (
+        ("sheet", choices.sheet, not encoding, "a workbook"),
+        ("compound", choices.compound, is_markup, "ThermoML"),
+        ("columns", columns, not is_markup, "a table"),
+    ):
+        if given and not suits:
+            raise InputError(f"{file}: `{key}` is for {form}, which this is not. Remove the key.")
+    if not encoding:
+        return _from_workbook(raw, file, substance, columns, choices.sheet)
+    if is_markup:
+        return read_thermoml(text, Place(file), substance, choices.compound)
+    if not text or text.isspace():
+        raise InputError(f"{file} is empty. Save it again, or remove it.")
+    return read_text(text, Place(file), columns), []
+
+
+def _dataset(name: str, table: Readings, given: Substance | None, trust: bool) -> Dataset:
+    table, substance = substance_of(table, given)
+    table, rows, headings = convert(own_rows(table, substance), substance)
+    about = table.about
+    return Dataset(
+        name,
+        table.place.file,
+        rows,
+        table.extras,
+        about.kind,
+        about.source,
+        about.licence,
+        table.notes + check_plausible(table, substance, trust),
+        substance.name if substance else about.fluid,
+        headings,
+    )
 
 
 def read_datasets(
-    path: Path, substance: Substance | None = None, columns: Mapping[str, str] | None = None
+    path: Path,
+    substance: Substance | None = None,
+    columns: Mapping[str, str] | None = None,
+    choices: Choices | None = None,
 ) -> list[Dataset]:
-    """The tables of a file. Without `substance`, the file's own `# fluid:` line names it."""
-    try:
-        lines = list(enumerate(path.read_text(encoding="utf-8-sig").splitlines(), 1))
-    except (OSError, UnicodeError) as error:
-        raise InputError(f"{path}: cannot be read ({error}).") from None
-    comments = (text[1:].partition(":") for _, text in lines if text.startswith("#"))
-    about = {key.strip(): value.strip() for key, _, value in comments}
-    named = lookup(about.get("fluid", ""))
-    molar_mass = substance.molar_mass if substance else named.molar_mass if named else None
-    lines = [(number, text) for number, text in lines if text.strip() and text[0] != "#"]
-    if len(lines) < 2:
-        raise InputError(f"{path}: has no header and rows. Start with: T [K],p [MPa],rho [kg/m3]")
-    header, *cells = csv.reader(text for _, text in lines)
-    for (number, _), row in zip(lines[1:], cells, strict=True):
-        if len(row) != len(header):
-            raise InputError(
-                f"{path}, line {number}: {len(row)} cells under {len(header)} headings."
-            )
-    table = pd.DataFrame(cells, columns=header)
-    rows = pd.DataFrame({"line": [number for number, _ in lines[1:]]})
-    matches = {heading: _HEADER.fullmatch(heading.strip()) for heading in header}
-    known = {h: m for h, m in matches.items() if m and (m["of"] or m["name"]) in _QUANTITIES}
-    for heading, match in sorted(known.items(), key=lambda item: bool(item[1]["of"])):
-        column, dimension = _QUANTITIES[match["of"] or match["name"]]
-        values = pd.to_numeric(table[heading], errors="coerce").to_numpy(dtype=float)
-        if not np.isfinite(values).all():
-            i = int(np.isfinite(values).argmin())
-            raise InputError(f"{path}, line {lines[i + 1][0]}: '{table[heading][i]}' is no number.")
-        if match["of"] and match["unit"] == "%":
-            values = values / 100 * rows[column].abs().to_numpy()
-        elif dimension:
-            values = to_si(values, match["unit"] or "", dimension, molar_mass)
-        rows[f"u_{column}" if match["of"] else column] = values
-    if "T_K" not in rows or ("p_Pa" not in rows and PROPERTY_COLUMNS["cp0"] not in rows):
-        raise InputError(f"{path}, line {lines[0][0]}: the header needs T and p, with units.")
-    rows["p_Pa"] = rows.get("p_Pa", np.nan)
-    if "v" in rows:
-        rows[PROPERTY_COLUMNS["rho"]] = 1 / rows.pop("v")
-    if "Z" in rows:
-        rows[PROPERTY_COLUMNS["rho"]] = rows["p_Pa"] / (rows.pop("Z") * R * rows["T_K"])
-    return [
-        Dataset(
-            path.stem,
-            path.as_posix(),
-            rows,
-            table.drop(columns=list(known)),
-            "reference" if about.get("kind", "").startswith("reference") else "measured",
-            about.get("source", ""),
-            about.get("licence", ""),
-        )
-    ]
+    """The tables of a file, in SI and checked for plausibility.
+
+    Without `substance`, the file itself names its fluid. `columns` maps a heading, or a column's
+    number from 1, to what it holds.
+    """
+    choices = choices or Choices()
+    tables, notes = _tables(path, substance, columns or {}, choices)
+    datasets, skipped = [], []
+    for table in tables:
+        name = path.stem if len(tables) == 1 else f"{path.stem} ({table.part})"
+        try:
+            datasets.append(_dataset(name, table, substance, choices.trust))
+        except NoTable as reason:
+            skipped.append(str(reason))
+    if not datasets:
+        raise InputError("\n".join(skipped[:5]))
+    datasets[0].notes.extend(notes + [f"{s.partition('. ')[0]}; left out." for s in skipped])
+    return datasets

@@ -8,6 +8,7 @@ from typing import Any
 
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
+from isenthalp.io.choices import Choices
 from isenthalp.io.dataset import PROPERTY_COLUMNS, Dataset
 from isenthalp.stages.job import Job
 
@@ -41,12 +42,14 @@ class Source:
 
 def _with_distinct_names(sources: list[Source]) -> list[Source]:
     counts = Counter([REFERENCE_SET, *(source.data.name for source in sources)])
-    return [
-        replace(s, data=replace(s.data, name=f"{s.data.name} ({s.data.file})"))
-        if counts[s.data.name] > 1
-        else s
-        for s in sources
-    ]
+    taken, named = Counter[str](), []
+    for source in sources:
+        data = source.data
+        name = f"{data.name} ({data.file})" if counts[data.name] > 1 else data.name
+        taken[name] += 1
+        name += f" {taken[name]}" * (taken[name] > 1)
+        named.append(replace(source, data=replace(data, name=name)))
+    return named
 
 
 def read_sources(job: Job, key: str, substance: Substance) -> tuple[list[Source], list[str]]:
@@ -54,19 +57,26 @@ def read_sources(job: Job, key: str, substance: Substance) -> tuple[list[Source]
     from isenthalp.io.reader import read_datasets
 
     sources, notes = [], []
-    first_with: dict[str, str] = {}
+    first_with: dict[tuple[str, ...], str] = {}
     for entry in job.settings[key]:
         file, checksum = entry["path"], job.settings["sha256"][entry["path"]]
-        if first_with.setdefault(checksum, file) != file:
-            notes.append(f"{file} is a copy of {first_with[checksum]}, and is left out.")
+        content = checksum, entry["sheet"], entry["compound"], repr(entry["columns"])
+        if content in first_with:
+            notes.append(f"{file} is a copy of {first_with[content]}, and is left out.")
             continue
+        first_with[content] = file
         with chdir(job.study):  # so that no stored path depends on where the study lies
-            datasets = read_datasets(Path(file), substance, entry["columns"] or None)
+            choices = Choices(*(entry[name] for name in Choices._fields))
+            datasets = read_datasets(Path(file), substance, entry["columns"], choices)
+        suited = [data for data in datasets if data.is_valve_cases == (key == "valves")]
+        if not suited and key == "valves":
+            raise InputError(f"{file} needs the columns T_in, p_in and p_out, with units.")
+        if not suited:
+            raise InputError(f"{file} holds valve cases. List it under the key valves.")
         for data in datasets:
-            if data.is_valve_cases and key != "valves":
-                raise InputError(f"{file} holds valve cases. List it under the key valves.")
-            if key == "valves" and not data.is_valve_cases:
-                raise InputError(f"{file} needs the columns T_in, p_in and p_out, with units.")
-            sources.append(Source(data, checksum, entry["use"]))
+            if data in suited:
+                sources.append(Source(data, checksum, entry["use"]))
+            else:
+                notes.append(f"{file}: '{data.name}' is not read under the key {key}.")
             notes += [note if file in note else f"{file}: {note}" for note in data.notes]
     return _with_distinct_names(sources), list(dict.fromkeys(notes))

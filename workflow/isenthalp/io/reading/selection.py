@@ -1,0 +1,109 @@
+"""Make sure that a table is of the right fluid, and of one phase at a time."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from isenthalp.eos.substance import Component, Substance
+from isenthalp.errors import InputError
+from isenthalp.io.composition import read_fluid
+from isenthalp.io.names import identify, is_same_fluid
+from isenthalp.io.reading.readings import NoTable, Readings
+from isenthalp.thermo.catalog import lookup
+
+_FLUID_COLUMN = r"fluid|substance|compound|gas|refrigerant"
+_FRACTION_COLUMN = r"[xyw] ?_?(\d|\(.+\)).*|[xy]_\w+|.*\b(mole|mass) fraction.*"
+_TWO_PHASES = r"(?i)two.?phase|2.?phase|liquid\W+(?:and\W+)?(?:vapou?r|gas)|\bL ?\+ ?[VG]\b"
+
+
+def _component(label: str) -> Component | None:
+    """Without a grade: "argon (99.999 %)", "nitrogen 5.0"."""
+    return identify(label) or identify(re.sub(r"(?:,| \(| \d)[^a-zA-Z]*$", "", label))
+
+
+def _stated(label: str) -> Substance | None:
+    if "=" in label:
+        try:
+            return read_fluid(label, normalise=True)
+        except InputError:
+            return None
+    component = _component(label)
+    return Substance((component,)) if component else None
+
+
+def _agree(stated: Substance, given: Substance) -> bool:
+    if not stated.is_mixture:
+        return is_same_fluid(stated.components[0], given)
+    same = stated.components == given.components
+    return same and np.allclose(stated.fractions, given.fractions, atol=1e-3)
+
+
+def _is_valve(table: Readings) -> bool:
+    return any(series.quantity == "p_out" for series in table.values)
+
+
+def _labels(table: Readings, pattern: str) -> "pd.Series[str] | None":
+    names = [name for name in table.extras if re.fullmatch(pattern, str(name), re.IGNORECASE)]
+    return table.extras[names[0]] if names else None
+
+
+def substance_of(table: Readings, given: Substance | None) -> tuple[Readings, Substance | None]:
+    """The fluid as whose data the table is read."""
+    label, column = table.about.fluid, _labels(table, _FLUID_COLUMN)
+    if not label and not given and column is not None and column.nunique() == 1:
+        label = column.iloc[0]
+    stated = _stated(label) if label else None
+    if not given:
+        return table, stated
+    own = given.components[0]
+    if stated and not _agree(stated, given) and label.casefold() != own.name.casefold():
+        raise NoTable(
+            f"{table.place}: the data are of {label}, not of {given.name}. Move the file to that "
+            "fluid, or correct its 'fluid:' line."
+        )
+    if label and not stated and not given.is_mixture and lookup(own.name) == own:
+        note = f"{table.place}: its fluid '{label}' is taken to be {given.name}."
+        return replace(table, notes=[*table.notes, note]), given
+    return table, given
+
+
+def _of_fluid(table: Readings, substance: Substance | None) -> Readings:
+    column = _labels(table, _FLUID_COLUMN)
+    if column is None:
+        return table
+    stated = {label: _stated(label) for label in column.unique()[:1000]}
+    if _is_valve(table) and not any(stated.values()):
+        return table  # an operator's own names for the gases of a station
+    own = [
+        label
+        for label, named in stated.items()
+        if substance
+        and (_agree(named, substance) if named else label.casefold() == substance.name.casefold())
+    ]
+    if len(stated) == 1 and not (substance and any(stated.values())):
+        return table
+    if not substance:
+        raise InputError(
+            f"{table.place}: the column '{column.name}' names several fluids. Choose one with "
+            "--fluid."
+        )
+    others = ~column.isin(own).to_numpy()
+    return table.without(others, f"the column '{column.name}' does not say {substance.name}")
+
+
+def own_rows(table: Readings, substance: Substance | None) -> Readings:
+    table = _of_fluid(table, substance)
+    if _is_valve(table):
+        return table
+    fractions = _labels(table, _FRACTION_COLUMN)
+    if fractions is not None and fractions.nunique() > 1:
+        raise InputError(
+            f"{table.place}: '{fractions.name}' looks like a composition, and it varies. Give "
+            "each composition a file of its own; if the column is something else, rename it."
+        )
+    phases = _labels(table, "phase|state")
+    if phases is None:
+        return table
+    return table.without(phases.str.contains(_TWO_PHASES).to_numpy(), "two phases")

@@ -1,0 +1,46 @@
+"""Read a text table, whatever separates its cells."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from isenthalp.io.reading.grid import DELIMITERS, Cells, Grid, split_lines
+from isenthalp.io.reading.header import Headers
+from isenthalp.io.reading.readings import Place, Readings
+from isenthalp.io.reading.table import read_tables
+
+_SAMPLE_LINES = 2000
+_LEFTOVER = re.compile(r"[;\t|]|\d +[-+]?\d")
+
+
+def _merit(grid: Grid, columns: Mapping[str, str]) -> tuple[int, bool, float, int]:
+    """How well a delimiter explains the first header, and the rows below it."""
+    headers = Headers(grid, columns).find()
+    if not headers:
+        return -1, False, 0.0, 0
+    header = headers[0]
+    rows = np.flatnonzero(grid.is_data)
+    rows = rows[rows >= header.first_data][:50]
+    width = len(header.headings)
+    fitting = (grid.filled[rows] <= width) & (grid.widths[rows] >= width)
+    # Without a header, the numbers alone must tell: a wrong delimiter leaves others in the cells.
+    clean = bool(header.rows) or not any(map(_LEFTOVER.search, grid.row(header.first_data)))
+    columns_read = (grid.column(j, rows) for j, h in enumerate(header.headings) if h.unit)
+    gaps = sum(cells.to_pylist().count("") for cells in columns_read)
+    return header.understood, clean, float(fitting.mean()), -gaps
+
+
+def _delimiter(lines: Cells, columns: Mapping[str, str]) -> str:
+    sample = lines.take(np.arange(min(len(lines), _SAMPLE_LINES)))
+    merits = {mark: _merit(Grid.of_lines(sample, mark), columns) for mark in DELIMITERS}
+    best = max(DELIMITERS, key=lambda mark: merits[mark])
+    # Spaces would close up the empty cells between tabs, and shift the others.
+    if best.isspace() and merits["\t"][0] == merits[best][0] and merits[best][2] < 1:
+        return "\t"
+    return best
+
+
+def read_text(text: str, place: Place, columns: Mapping[str, str]) -> list[Readings]:
+    lines = split_lines(text)
+    return read_tables(Grid.of_lines(lines, _delimiter(lines, columns)), place, columns)

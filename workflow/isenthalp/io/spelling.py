@@ -1,0 +1,37 @@
+"""Bring typeset and typed text to one spelling."""
+
+import re
+import unicodedata
+
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+# "Â" is what a program that took UTF-8 for Windows-1252 leaves before a degree sign.
+_SIGNS = str.maketrans(
+    dict.fromkeys("−–—‐‑‒", "-")
+    | dict.fromkeys("º˚", "°")
+    | dict.fromkeys("⋅∙•", "·")
+    | dict.fromkeys("∕⁄", "/")
+    | dict.fromkeys("Â\u200b\u200e\u200f\u2060\ufeff\xad", "")
+)
+NUMBER = r"[-+]?(?:\d+(?:[ '’]\d{3})*[\d.,]*|[.,]\d+)(?:(?<=[.,]\d{3})(?: \d{3})*(?: \d{1,2})?)?"
+_LEADING = re.compile(
+    rf"(?P<digits>{NUMBER})(?:[eEdD](?P<power>[-+]?\d+)"
+    r"| ?[x×*·] ?10(?:(?:\^|\*\*)(?P<raised>[-+]?\d+)|(?P<lowered>-\d+)))?",
+    re.ASCII,
+)
+
+
+def tidy(text: str) -> str:
+    """Superscripts become ^ and digits, dashes become hyphens, and all spaces become one."""
+    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda run: "^" + run[0].translate(_RAISED), text)
+    return " ".join(unicodedata.normalize("NFKC", text.translate(_SIGNS)).split())
+
+
+def split_number(text: str) -> tuple[str, str] | None:
+    """The number that starts the text, with its points and commas as written, and the rest."""
+    text = re.sub(r"^([-+]) ", r"\1", tidy(text))
+    match = _LEADING.match(text)
+    if not match:
+        return None
+    power = match["power"] or match["raised"] or match["lowered"]
+    digits = re.sub("[ '’]", "", match["digits"])
+    return digits + (f"e{power}" if power else ""), text[match.end() :].strip()
