@@ -1,28 +1,111 @@
 """`isenthalp check`: what was understood of a data file."""
 
+import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from isenthalp.errors import InputError, suggestion
 
-def check(
-    file: Annotated[Path, typer.Argument(help="A data file, or a file of valve cases.")],
-    fluid: Annotated[str | None, typer.Option(help="Its fluid, if the file names none.")] = None,
-    csv: Annotated[bool, typer.Option("--csv", help="Print it in the tables' columns.")] = False,
-) -> None:
-    """Show what is understood of a data file."""
-    import pandas as pd
+if TYPE_CHECKING:
+    from isenthalp.eos.substance import Substance
+    from isenthalp.io.dataset import Dataset
 
+
+def _folder_fluid(path: Path) -> "Substance | None":
+    """A file in resources/data/argon is argon's."""
+    from isenthalp.io.composition import read_fluid
+    from isenthalp.io.names import identify
+
+    folder = path.absolute().parent
+    is_named = folder.parent.parts[-2:] == ("resources", "data") and identify(folder.name)
+    return read_fluid(folder.name) if is_named else None
+
+
+def _read_in_study(path: Path, fluid: str | None, folder: Path) -> list["Dataset"]:
+    """With the fluid and the settings that the config gives the file."""
+    from isenthalp.config.study import load_study
+    from isenthalp.io.reader import read_datasets
+
+    cases = load_study(folder).cases
+    if fluid:
+        keys = [case.key for case in cases]
+        cases = [case for case in cases if case.key.casefold() == fluid.casefold()]
+        if not cases:
+            hint = suggestion(fluid, keys) or f" It has {', '.join(keys)}."
+            raise InputError(f"--fluid: the study has no fluid '{fluid}'.{hint}")
+    for case in cases:
+        for entry in case.data + case.valves:
+            if (folder / entry.path).resolve() == path.resolve():
+                return read_datasets(path, case.substance, entry.columns, entry.choices)
+    if not fluid:
+        raise InputError(f"the study does not use {path}. Name one of its fluids with --fluid.")
+    return read_datasets(path, cases[0].substance)
+
+
+def _read(file: str, fluid: str | None, study: Path | None) -> list["Dataset"]:
+    from isenthalp.io.archive import doi_of, fetch
     from isenthalp.io.composition import read_fluid
     from isenthalp.io.reader import read_datasets
+
+    path, folder = Path(file), study or Path()
+    if doi := doi_of(file):
+        path = folder / fetch(folder, doi)
+    elif not path.exists() and (folder / path).exists():
+        path = folder / path
+    if study:
+        return _read_in_study(path, fluid, study)
+    try:
+        substance = read_fluid(fluid) if fluid else _folder_fluid(path)
+    except InputError as error:
+        raise InputError(f"--fluid: {error} For a fluid of a study, add -d STUDY.") from None
+    return read_datasets(path, substance)
+
+
+def _describe(data: "Dataset") -> None:
+    what = "valve cases" if data.is_valve_cases else "rows"
+    print(f"{data.name}: {len(data.rows)} {what}, {data.fluid or 'no fluid named'}, {data.kind}")
+    for label, text in (("source", data.source), ("licence", data.licence)):
+        if text:
+            print(f"  {label}: {text}")
+    shown = {name: heading for name, heading in data.headings.items() if name in data.rows}
+    width = max(map(len, shown.values()))
+    for name, heading in shown.items():
+        values = data.rows[name]
+        span = f"{values.min():.6g} to {values.max():.6g}" if values.notna().any() else "none"
+        print(f"  {heading:<{width}}  ->  {name}: {span}")
+    if len(data.extras.columns):
+        print(f"  other columns: {', '.join(data.extras.columns)}")
+
+
+def _print_csv(datasets: list["Dataset"]) -> None:
+    import pandas as pd
+
     from isenthalp.io.spreadsheet import csv_text
 
-    datasets = read_datasets(file, read_fluid(fluid) if fluid else None)
+    frames = [data.rows.drop(columns="line") for data in datasets]
+    if len({data.fluid for data in datasets}) > 1:
+        for frame, data in zip(frames, datasets, strict=True):
+            frame.insert(0, "fluid", data.fluid)
+    print(csv_text(pd.concat(frames)), end="")
+
+
+def check(
+    file: Annotated[str, typer.Argument(help="A data file, a file of valve cases, or doi:10.…")],
+    fluid: Annotated[str | None, typer.Option(help="Its fluid, if the file names none.")] = None,
+    csv: Annotated[bool, typer.Option("--csv", help="Print it in the tables' columns.")] = False,
+    study: Annotated[
+        Path | None,
+        typer.Option("--directory", "-d", help="Read it as this study's config says."),
+    ] = None,
+) -> None:
+    """Show what is understood of a data file."""
+    datasets = _read(file, fluid, study)
     if csv:
-        print(csv_text(pd.concat(data.rows.drop(columns="line") for data in datasets)), end="")
-        return
-    for data in datasets:
-        print(f"{data.name}: {len(data.rows)} rows, {data.kind}. {data.source}")
-        for name, values in data.rows.drop(columns="line").items():
-            print(f"  {name}: {values.min():.6g} to {values.max():.6g}")
+        _print_csv(datasets)
+    else:
+        for data in datasets:
+            _describe(data)
+    for note in dict.fromkeys(note for data in datasets for note in data.notes):
+        print(f"Note: {note}", file=sys.stderr if csv else sys.stdout)

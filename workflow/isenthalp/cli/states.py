@@ -116,6 +116,11 @@ def valve(
         _si("--p", p, "pressure"),
         _si("--p-out", p_out, "pressure"),
     )
+    if case[2] > case[1]:
+        raise InputError(
+            f"--p-out: the outlet pressure, {p_out}, is above the inlet pressure, {p}. A valve "
+            "only lowers the pressure: are they swapped?"
+        )
     from isenthalp.api import preheat, throttle
 
     row = _record(throttle(fluid, *case, eos, cp=cp, method=method, normalise=normalise))
