@@ -1,17 +1,20 @@
 """Data for tests: states from CoolProp's reference equations, and measured files."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from CoolProp.CoolProp import PropsSI
-from studies import ROOT
 
 from isenthalp.eos.registry import MODELS
+from isenthalp.eos.substance import Options
 from isenthalp.fit.observations import CP, QUANTITIES, RHO, Observations, W
 from isenthalp.io.composition import read_fluid
 from isenthalp.io.dataset import PROPERTY_COLUMNS
 from isenthalp.io.reader import read_datasets
 from isenthalp.thermo.library import library_fluid
 from isenthalp.thermo.properties import FluidModel
+from studies import ROOT
 
 _OUTPUTS = {RHO: "Dmolar", W: "A", CP: "Cpmolar", "mu": "d(T)/d(P)|Hmolar"}
 
@@ -20,12 +23,12 @@ def published(name):
     return pd.read_csv(ROOT / "tests" / "data" / name, comment="#")
 
 
-def fluid_named(name):
-    return library_fluid(read_fluid(name))
+def fluid_named(name, **options):
+    return library_fluid(replace(read_fluid(name), options=Options(**options)))
 
 
-def model_of(name, eos, **options):
-    return FluidModel(fluid_named(name), MODELS[eos], **options)
+def model_of(name, eos, fit=None, cp="auto", **options):
+    return FluidModel(fluid_named(name, **options), MODELS[eos], fit, cp)
 
 
 def mesh(T, p):

@@ -1,16 +1,16 @@
 """Tables from the speed of sound, against the reference equation."""
 
 import numpy as np
-from samples import aad, fluid_named, from_files, mesh, sampled, truth
 
 from isenthalp.fit.observations import RHO, W
 from isenthalp.sound.methods import SoundSolver
 from isenthalp.thermo.labels import Status
+from samples import aad, fluid_named, from_files, mesh, sampled, truth
 from validation.fits import Errors
 
 NOISE = 1e-4
 ARGON_T, ARGON_P = np.arange(200, 301, 25), np.arange(2e6, 10.1e6, 2e6)
-GASES = ("argon", "nitrogen", "methane", "CO2", "R32", "krypton")
+GASES = ("argon", "nitrogen", "methane", "CO2", "ethane", "krypton")
 # Ranges of T; the pressures run to 80 MPa.
 LIQUIDS = {"toluene": (260, 380), "water": (283, 363), "n-heptane": (250, 370)}
 # The method, and the range of T and the highest p of the sound speeds used.

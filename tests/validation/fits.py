@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 from CoolProp.CoolProp import PropsSI
-from samples import fluid_named, from_files, mesh, nad, sampled, truth
-from studies import DATA
 
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Component, R, Substance, estimated_Zc
@@ -16,6 +14,8 @@ from isenthalp.fit.observations import RHO
 from isenthalp.thermo.estimated import estimated_fluid
 from isenthalp.thermo.labels import Status
 from isenthalp.thermo.properties import FluidModel
+from samples import fluid_named, from_files, mesh, nad, sampled, truth
+from studies import DATA
 
 NOISE = 2e-4
 # Lowest and highest T, isotherms, and highest p.
@@ -56,7 +56,9 @@ class Errors(NamedTuple):
 
     @property
     def nad(self):
-        return nad(self.ours, self.true)
+        """Over the rows that have a value."""
+        scored = np.isfinite(self.ours)
+        return nad(self.ours[scored], self.true[scored])
 
     @property
     def coverage(self):

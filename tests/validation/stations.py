@@ -1,11 +1,11 @@
 """The 25 station records of the pipeline study. Temperatures are in K."""
 
 import pandas as pd
-from samples import published
-from studies import ROOT
 
 import isenthalp
 from isenthalp.score.valves import score_valves
+from samples import published
+from studies import ROOT
 
 LEAN = (
     "methane=0.96,ethane=0.018,propane=0.004,isobutane=0.001,n-butane=0.001,nitrogen=0.01,CO2=0.006"
@@ -17,6 +17,14 @@ METHODS = {
     3: {"method": "ode", "cp": "power-law"},
     4: {"method": "ode", "cp": "power-law-methane"},
     5: {"method": "ode", "cp": "pipeline"},
+}
+# The study's Table 3, by method: mean error, largest error, and percent above 3 K.
+TABLE_3 = {
+    1: (2.15, 5.82, 36),
+    2: (4.37, 9.97, 60),
+    3: (1.42, 6.07, 8),
+    4: (1.46, 5.16, 8),
+    5: (2.62, 6.58, 36),
 }
 _RECORDS = pd.read_csv(ROOT / "resources" / "valves" / "pipeline_stations.csv", comment="#")
 

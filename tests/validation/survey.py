@@ -4,13 +4,13 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from samples import aad, fluid_named, mesh, model_of, nad, published, truth
-from studies import DATA
 
 from isenthalp.eos.registry import MODELS
 from isenthalp.fit.fitter import Fitter
 from isenthalp.fit.sampling import sample_reference
 from isenthalp.thermo.properties import FluidModel
+from samples import aad, fluid_named, mesh, model_of, nad, published, truth
+from studies import DATA
 
 ATM = 101325.0
 TOLUENE_ISOBARS = (1.01325e5, 70e5, 250e5, 700e5, 1000e5)

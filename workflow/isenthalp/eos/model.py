@@ -44,6 +44,7 @@ class Model:
     mixtures: bool = False
     parameters: tuple[str, ...] = ()
     correlated: Callable[[Substance], Sequence[float]] | None = None  # coefficients without data
+    correlated_range: Callable[[Substance], Range] | None = None  # where those hold
 
     @property
     def needs_fit(self) -> bool:

@@ -3,6 +3,8 @@
 Both follow from B2(T), its Boyle temperature and volume, and one shape parameter.
 """
 
+from dataclasses import replace
+
 import symengine as se
 
 from isenthalp.eos.dense import boyle_temperature, boyle_volume
@@ -15,7 +17,8 @@ _SHARED = (*(f"b{n}" for n in B_POWERS), "T_boyle_K", "v_boyle_m3_per_mol")
 
 # B2·ρt = k0 + k2·X² + k4·X⁴ with X = ΔHvap/RT: the form of Boushehri and Mason, with
 # coefficients fitted here. tests/eos/test_song_mason.py repeats the fit.
-VAPORIZATION_REFIT = (0.0, 0.0, 0.0)
+VAPORIZATION_REFIT = (-1.615, -0.0796, -0.0002241)
+VAPORIZATION_RANGE = (0.7, 1.5)  # of T/Tc; above it the form misses the Boyle point
 
 
 def _scales(T: Expr, fluid: Substance, coefficients: tuple[Expr, ...]) -> tuple[Expr, Expr, Expr]:
@@ -74,6 +77,12 @@ def _correlated(fluid: Substance) -> tuple[float, ...]:
 
 _RANGE = Range("dilute", omega=GENERALIZED_OMEGA)
 
+
+def _correlated_range(fluid: Substance) -> Range:
+    refit = fluid.options.b2 == "vaporization-refit"
+    return replace(_RANGE, reduced_T=VAPORIZATION_RANGE) if refit else _RANGE
+
+
 MODELS = [
     Model(
         "sm",
@@ -83,6 +92,7 @@ MODELS = [
         range=_RANGE,
         parameters=(*_SHARED, "gamma"),
         correlated=lambda fluid: (*_correlated(fluid), 1.0),
+        correlated_range=_correlated_range,
     ),
     Model(
         "ism",
@@ -92,5 +102,6 @@ MODELS = [
         range=_RANGE,
         parameters=(*_SHARED, "lambda"),
         correlated=lambda fluid: (*_correlated(fluid), 0.454),
+        correlated_range=_correlated_range,
     ),
 ]

@@ -47,7 +47,6 @@ def _root_mean_square(errors: Floats) -> Floats:
 def from_fields(
     speeds: Smoothed,
     start: Start,
-    liquid: bool,
     fields: Fields,
     surface: Values,
     coarse: Fields | None,
@@ -88,4 +87,4 @@ def from_fields(
         return Values(density, cp(T, p), alpha(T, p), speeds(T, p), u_mu, u_rho, u_cp)
 
     reach = _padded(fields.T), _padded(fields.p)
-    return Solution(speeds, start, liquid, evaluate, speeds.residuals, *reach)
+    return Solution(speeds, start, evaluate, speeds.residuals, *reach)

@@ -56,7 +56,7 @@ class SoundSolver:
         return find_start(self._fluid, self._speeds(liquid), liquid, is_isobar, given)
 
     def _fit(self, liquid: bool, is_isobar: bool) -> Solution:
-        return solve_surface(self._speeds(liquid), self._start(liquid, is_isobar), liquid)
+        return solve_surface(self._speeds(liquid), self._start(liquid, is_isobar))
 
     def default_methods(self) -> list[str]:
         return [suited_method(liquid) for liquid in self._phases]
@@ -84,4 +84,4 @@ class SoundSolver:
             fields = integrate_isotherms(speeds, start)
         T, p = (axis.ravel() for axis in np.meshgrid(fields.T, fields.p, indexing="ij"))
         surface = self._surface(liquid, is_isobar).values(T, p)
-        return from_fields(speeds, start, liquid, fields, surface, coarse if liquid else None)
+        return from_fields(speeds, start, fields, surface, coarse if liquid else None)

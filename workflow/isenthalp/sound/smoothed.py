@@ -18,6 +18,11 @@ _LEAST_SHARE = 0.5
 _SAME_T = 3e-4  # in ln T
 
 
+def generator(quantity: int) -> np.random.Generator:
+    """Seeded, so that results repeat; one stream a quantity, so that their errors are unrelated."""
+    return np.random.default_rng([_SEED, quantity])
+
+
 def _pads(p: Floats, liquid: bool) -> tuple[float, float]:
     """A liquid hardly feels a bar, so one isobar serves its neighbours."""
     return _SAME_T, max(0.002 * p.max(), 1e5 if liquid else 0)
@@ -48,7 +53,7 @@ class Smoothed:
         self.shared_u = max(float(np.median(stated)), least * surface.scatter)
 
         # An offset, and a drift with T and with p, add to what the scatter leaves open.
-        random = np.random.default_rng([_SEED, quantity])
+        random = generator(quantity)
         errors = surface.root @ random.standard_normal((len(surface.mean), DRAWS))
         drifts = (
             np.indices((surface.degrees[0] + 1, surface.degrees[1] + 1)).sum(axis=0).ravel() <= 1

@@ -43,11 +43,14 @@ class Derived(NamedTuple):
 class Solution:
     speeds: Smoothed
     start: Start
-    liquid: bool
     values: Callable[[Floats, Floats], Values]
     residuals: Residuals
     T_range: tuple[float, float] = (0, np.inf)  # what the integration reaches
     p_range: tuple[float, float] = (0, np.inf)
+
+    @property
+    def liquid(self) -> bool:
+        return self.start.liquid
 
     def _labels(self, T: Floats, p: Floats) -> tuple[Ints, Ints]:
         fluid = self.start.fluid

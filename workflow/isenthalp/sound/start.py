@@ -8,8 +8,9 @@ import numpy as np
 from isenthalp.arrays import Floats, Mask
 from isenthalp.eos.registry import MODELS
 from isenthalp.errors import InputError
+from isenthalp.fit.error_model import UNSTATED
 from isenthalp.fit.observations import CP, RHO, Observations, isotherms
-from isenthalp.sound.smoothed import DRAWS, Smoothed, coverage
+from isenthalp.sound.smoothed import DRAWS, Smoothed, coverage, generator
 from isenthalp.thermo.fluid import Fluid
 from isenthalp.thermo.labels import Status
 from isenthalp.thermo.properties import FluidModel
@@ -51,13 +52,21 @@ class Start:
     fluid: Fluid
     line: Line
     measured: dict[int, Smoothed]  # by quantity; the reference equation gives the rest
+    liquid: bool
 
     def draws(self, quantity: int, T: Floats, p: Floats) -> Floats:
-        """As `Smoothed.draws`. The reference equation is taken as exact."""
+        """As `Smoothed.draws`, for states along the line.
+
+        The reference equation is taken as exact in a gas, where the ideal gas pins it. In a liquid
+        it is no better than the data behind it, so it gets their usual offset and drift.
+        """
         if quantity in self.measured:
             return self.measured[quantity].draws(T, p)
         states = FluidModel(self.fluid, MODELS["reference"]).evaluate(T, p)
-        return np.tile(states.rho if quantity == RHO else states.cp, (DRAWS + 1, 1))
+        along = np.interp(T if self.line.is_isobar else p, self.line[2:], (-1, 1))
+        offset, drift = generator(quantity).standard_normal((2, DRAWS, 1))
+        errors = self.liquid * UNSTATED[quantity] * np.vstack([0 * along, offset + drift * along])
+        return np.asarray((states.rho if quantity == RHO else states.cp) * (1 + errors))
 
 
 def _longest_run(usable: Mask) -> tuple[int, int]:
@@ -150,4 +159,4 @@ def find_start(
         states = FluidModel(fluid, MODELS["reference"]).evaluate(*line.states(np.array([0.0, 1.0])))
         if (states.status != Status.OK).any():
             raise MissingStart(f"the reference equation gives no starting values {line}.")
-    return Start(fluid, line, measured)
+    return Start(fluid, line, measured, liquid)

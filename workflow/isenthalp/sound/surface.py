@@ -15,7 +15,7 @@ from isenthalp.thermo.local import sensitivity
 from isenthalp.thermo.own import OwnBackend
 
 _START_POINTS = 9
-_EXACT = {RHO: 2e-6, CP: 2e-5}  # relative: how closely to follow the reference equation
+_EXACT = {RHO: 2e-6, CP: 2e-5}  # relative: how closely to follow the reference equation in a gas
 
 
 def _starting_values(start: Start, quantity: int) -> Observations:
@@ -23,10 +23,11 @@ def _starting_values(start: Start, quantity: int) -> Observations:
         return start.measured[quantity].data
     T, p = start.line.states(np.linspace(0, 1, _START_POINTS))
     values = start.draws(quantity, T, p)[0]
-    return Observations.of(quantity, T, p, values, _EXACT[quantity] * values, dataset=-1)
+    u = np.nan if start.liquid else _EXACT[quantity]
+    return Observations.of(quantity, T, p, values, u * values, dataset=-1)
 
 
-def solve_surface(speeds: Smoothed, start: Start, liquid: bool) -> Solution:
+def solve_surface(speeds: Smoothed, start: Start) -> Solution:
     fluid = start.fluid
     data = Observations.join(speeds.data, *(_starting_values(start, q) for q in (RHO, CP)))
     result = fit_flexible(fluid, data, "measured")
@@ -42,4 +43,4 @@ def solve_surface(speeds: Smoothed, start: Start, liquid: bool) -> Solution:
         w = local.sound_speed(local.cp, fluid.substance.molar_mass)
         return Values(local.rho, local.cp, local.expansion / T, w, u_mu, u_rho, u_cp)
 
-    return Solution(speeds, start, liquid, values, result.residuals[data.quantity == W])
+    return Solution(speeds, start, values, result.residuals[data.quantity == W])

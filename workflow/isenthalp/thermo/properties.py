@@ -163,6 +163,8 @@ class FluidModel:
 
     def _beyond_range(self, T: Floats, p: Floats, rho: Floats, real: RealPhase) -> Mask:
         valid, substance = self.model.range, self.fluid.substance
+        if self.model.correlated_range and not self.fit:
+            valid = self.model.correlated_range(substance)
         stated = [valid.T, np.multiply(valid.reduced_T, substance.Tc)]
         if self.model.reaches_ideal_gas:
             stated.append(self.fluid.ideal.trusted)
