@@ -1,0 +1,134 @@
+"""Time the public calls beside their peers. A peer that is looped over gets fewer states."""
+
+import json
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pyaga8
+import teqp
+from CoolProp.CoolProp import PropsSI
+
+import isenthalp
+import thermo
+from benchmarks.timing import seconds
+from isenthalp.eos.substance import R
+from isenthalp.io.fits import StoredFit, write_fit
+from samples import fluid_named
+from validation.stations import LEAN
+from validation.survey import survey_model
+
+STATES, VALVES, FOR_PEERS = 1_000_000, 100_000, 20_000
+MU = "d(T)/d(P)|Hmolar"
+_AGA8_NAMES = {"CO2": "carbon_dioxide", "n-butane": "n_butane"}
+
+
+def _mixed_states():
+    """Argon: gas, liquid and supercritical."""
+    random = np.random.default_rng(0)
+    return random.uniform(100, 300, STATES), np.exp(random.uniform(*np.log([1e5, 3e7]), STATES))
+
+
+def _compare(what, ours, peers, target):
+    """`ours` and `peers` are in seconds a state; the target is against the first peer."""
+    return [
+        (
+            f"{what}, against {name}",
+            f"{theirs / ours:.1f}× ({ours * 1e6:.2f} against {theirs * 1e6:.1f} µs)",
+            "" if i else f"{target}×",
+        )
+        for i, (name, theirs) in enumerate(peers.items())
+    ]
+
+
+def _per_state(function, *columns):
+    columns = [column[:FOR_PEERS] for column in columns]
+    return seconds(lambda: function(*columns), 3) / FOR_PEERS
+
+
+def _looped(function, *columns):
+    return _per_state(lambda *c: list(map(function, *(x.tolist() for x in c))), *columns)
+
+
+def _cubic_peers(T, p):
+    argon = fluid_named("argon").substance
+    model = teqp.canonical_PR([argon.Tc], [argon.pc], [argon.omega])
+    x = np.ones(1)
+
+    def by_thermo(T, p):
+        eos = thermo.PR(Tc=argon.Tc, Pc=argon.pc, omega=argon.omega, T=T, P=p)
+        if eos.more_stable_phase == "l":
+            return (T * eos.dV_dT_l - eos.V_l) / (2.5 * R + eos.Cp_dep_l)
+        return (T * eos.dV_dT_g - eos.V_g) / (2.5 * R + eos.Cp_dep_g)
+
+    def by_teqp(T, rho):
+        _, A01, A02 = model.get_Ar02n(T, rho, x)
+        A11, A20 = model.get_Ar11(T, rho, x), model.get_Ar20(T, rho, x)
+        below = (1 + A01 - A11) ** 2 + (1.5 - A20) * (1 + 2 * A01 + A02)
+        return -(A01 + A02 + A11) / (below * R * rho)
+
+    table = isenthalp.properties("argon", T[:FOR_PEERS], p[:FOR_PEERS], "pr").dropna(subset="Z")
+    rho = table["rho_mol_per_m3"].to_numpy()
+    for peer, second in ((by_thermo, table["p_Pa"].iloc[0]), (by_teqp, rho[0])):
+        assert np.isclose(peer(T[0], second), table["mu_JT_K_per_Pa"].iloc[0], 1e-4, 0)
+    return {
+        "CoolProp's `PR::` array call": _per_state(
+            lambda T, p: PropsSI(MU, "T", T, "P", p, "PR::Argon"), T, p
+        ),
+        "a loop over thermo": _looped(by_thermo, T, p),
+        "a loop over teqp, given the densities": _looped(by_teqp, table["T_K"].to_numpy(), rho),
+    }
+
+
+def _cubic():
+    T, p = _mixed_states()
+    ours = seconds(lambda: isenthalp.properties("argon", T, p, "pr")) / STATES
+    return _compare("`pr`", ours, _cubic_peers(T, p), 15)
+
+
+def _fitted():
+    (T, p), model = _mixed_states(), survey_model("argon", "helmholtz", (95, 310))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "helmholtz.json"
+        write_fit(path, StoredFit("argon", model.fluid, model.fit), {})
+        ours = seconds(lambda: isenthalp.properties("argon", T, p, path), 2) / STATES
+    theirs = _per_state(lambda T, p: PropsSI(MU, "T", T, "P", p, "Argon"), T, p)
+    return _compare("`helmholtz` with uncertainty", ours, {"CoolProp's reference": theirs}, 3)
+
+
+def _natural_gas():
+    composition, gerg = pyaga8.Composition(), pyaga8.Gerg2008()
+    for name, fraction in (part.split("=") for part in LEAN.split(",")):
+        setattr(composition, _AGA8_NAMES.get(name, name), json.loads(fraction))
+    gerg.set_composition(composition)
+
+    def state(T, p):
+        gerg.temperature, gerg.pressure = T, p / 1000
+        gerg.calc_density(0)
+        gerg.calc_properties()
+        return gerg.jt
+
+    def valve(T, p, p_out):
+        state(T, p)
+        h, step = gerg.h, np.inf
+        while abs(step) > 1e-6:
+            state(T, p_out)
+            step = (h - gerg.h) / gerg.cp
+            T += step
+        return T
+
+    random = np.random.default_rng(0)
+    T, p = random.uniform(270, 320, STATES), random.uniform(2e6, 10e6, STATES)
+    case = T[:VALVES], p[:VALVES], p[:VALVES] * random.uniform(0.2, 0.9, VALVES)
+    table = seconds(lambda: isenthalp.properties(LEAN, T, p, "bwrs")) / STATES
+    valves = seconds(lambda: isenthalp.throttle(LEAN, *case, "bwrs")) / VALVES
+    return [
+        *_compare(
+            "`bwrs`, seven components", table, {"a loop over pyaga8": _looped(state, T, p)}, 10
+        ),
+        *_compare("`bwrs` valves", valves, {"Newton steps over pyaga8": _looped(valve, *case)}, 10),
+    ]
+
+
+def run():
+    return _cubic() + _natural_gas() + _fitted()

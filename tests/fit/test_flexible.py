@@ -1,0 +1,90 @@
+"""`helmholtz` against the reference equations that its data come from. Errors are in percent."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from isenthalp.fit.observations import CP, RHO, Observations, TooFewPoints, W
+from isenthalp.thermo.labels import CP_SOURCES, Status
+from samples import fluid_named, mesh, nad, sampled, truth
+from validation import fits
+
+UNTUNED = ("oxygen", "krypton", "neon", "N2O", "R134a")
+
+
+@pytest.mark.parametrize("name", fits.GRIDS)
+def test_noisy_densities_of_the_fluids_it_was_tuned_on(name):
+    assert fits.synthetic(name).nad <= 0.12
+
+
+@pytest.mark.parametrize("name", UNTUNED)
+def test_noisy_densities_of_other_fluids(name):
+    assert fits.synthetic(name).nad <= 0.2
+
+
+@pytest.mark.parametrize("name", [*fits.GRIDS, *UNTUNED])
+def test_the_uncertainty_is_neither_bold_nor_timid(name):
+    errors = fits.synthetic(name)
+    assert errors.ok.sum() >= 500 and errors.coverage >= 90 and errors.caution <= 3
+
+
+def test_measured_methane():
+    assert fits.measured("methane").nad <= 0.35
+
+
+@pytest.mark.external
+@pytest.mark.parametrize(("name", "limit"), [("nitrogen", 0.8), ("hydrogen", 2), ("toluene", 0.5)])
+def test_other_measured_fluids(name, limit, external):
+    errors = fits.measured(name, external)
+    assert np.isfinite(errors.ours).all() and errors.nad <= limit
+
+
+@pytest.mark.parametrize("name", fits.GRIDS)
+def test_wrong_points_are_named_and_do_little_harm(name):
+    wrong, named, errors = fits.with_outliers(name, 0)
+    assert named.tolist() == wrong.tolist()
+    assert errors.nad <= 2 * fits.synthetic(name, 1).nad
+
+
+def test_sets_that_disagree_are_reported():
+    fluid, (T, p) = fluid_named("argon"), fits.grid("argon")
+    first, second = (sampled(fluid, RHO, *mesh(T, p[k::2]), fits.NOISE, k, k) for k in (0, 1))
+
+    def found(factor):
+        data = Observations.join(first, replace(second, value=second.value * factor))
+        return fits.fit(fluid, data)[0].details["disagreements"]
+
+    (pair,) = found(1.005)
+    assert pair["datasets"] == [0, 1] and pair["gap"] == pytest.approx(-0.005, rel=0.05)
+    assert found(1) == []
+
+
+def test_a_corner_of_the_bounding_box_without_data_is_extrapolated():
+    data = fits.noisy_densities("argon", 0)
+    _, model = fits.fit(fluid_named("argon"), data[(data.T < 230) | (data.p < 6e6)])
+    states = model.evaluate(np.array([210.0, 390, 390, 450]), np.array([15e6, 4e6, 20e6, 4e6]))
+    assert states.status.tolist() == [Status.OK] * 2 + [Status.EXTRAPOLATED] * 2
+
+
+def test_cross_validation_sees_the_noise():
+    residuals = fits.fit(fluid_named("argon"), fits.noisy_densities("argon", 0))[0].residuals
+    fitted, held_out = (np.median(abs(x)) for x in (residuals.deviation, residuals.held_out))
+    assert fitted == pytest.approx(0.6745 * fits.NOISE, rel=0.2)  # the median of |N(0, 1)|
+    assert fitted < held_out < 2 * fitted
+
+
+def test_a_liquid_gets_its_own_cp_only_from_caloric_data():
+    fluid, states = fluid_named("n-heptane"), mesh(range(260, 381, 20), np.linspace(1e6, 40e6, 8))
+    rho, w, cp = (sampled(fluid, q, *states, n) for q, n in ((RHO, 1e-4), (W, 1e-4), (CP, 1e-3)))
+    T, p = mesh([290, 350], [8e6, 30e6])
+    for data, source in ((rho, "reference"), (Observations.join(rho, w, cp), "eos")):
+        found = fits.fit(fluid, data)[1].evaluate(T, p)
+        assert (found.cp_source == CP_SOURCES.index(source)).all()
+        assert (found.status == Status.OK).all()
+        assert nad(found.mu, truth(fluid, "mu", T, p)) < 0.5
+
+
+def test_too_few_points_say_how_many_are_needed():
+    with pytest.raises(TooFewPoints, match=r"at least 12 densities.* the data have 5 at 5"):
+        fits.fit(fluid_named("argon"), fits.noisy_densities("argon", 0)[:5])
