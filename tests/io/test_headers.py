@@ -43,6 +43,12 @@ HEADINGS = [
         lambda T, p, rho: 10 * p - 1.01325,
     ),
     (2, "ρ/(kg·m⁻³)|RHO [KG/M3]|Density, ρ (kg/m³)|10³ρ/(g·cm⁻³)|D (kg/m3)", lambda T, p, rho: rho),
+    (
+        2,
+        "ρexp/(kg/m3)|density_kg_m3|rho_kgm3|Gas density (kg/m3)|ρ (kg/m3) exp|ρᶜ/kg·m⁻³|? [kg/m3]",
+        lambda T, p, rho: rho,
+    ),
+    (2, "ρ [kg/m³]".encode().decode("latin-1"), lambda T, p, rho: rho),
     (2, "density g/cm3|ρ/(10³ kg m⁻³)", lambda T, p, rho: rho / 1000),
     (2, "rho_mol_per_m3|molar density [mol/m^3]", lambda T, p, rho: rho / M),
     (2, "v [L/mol]|Vm/(dm³·mol⁻¹)", lambda T, p, rho: 1000 * M / rho),
@@ -104,12 +110,13 @@ def test_an_ideal_gas_needs_no_pressure(tmp_path, heading):
         ),
         *(
             (h, lambda rho: rho / 1000)
-            for h in ("u(rho) [kg/m3]", "u_c(ρ)/(kg/m3)", "u(rho)", "± kg/m3")
+            for h in ("u(rho) [kg/m3]", "u_c(ρ)/(kg/m3)", "u(rho)", "± kg/m3", "u_rho_kg_m3")
         ),
         *(
             (h, lambda rho: 0.2)
             for h in ("U(rho) [%]", "expanded uncertainty [%]", "U95(rho) %", "u(rho) (95 %) [%]")
         ),
+        *((h, lambda rho: 0.2) for h in ("2σ [%]", "2u(rho) [%]", "Exp. unc. [%]")),
         *((h, lambda rho: 0.3) for h in ("U(rho) (k=3) [%]", "U(ρ) [%; k = 3]")),
         ("u_rho_mol_per_m3", lambda rho: rho / M / 1000),
         ("u(rho) [ppm]", lambda rho: 1000),
@@ -164,6 +171,7 @@ def test_u_in_metres_a_second_beside_a_density_is_a_sound_speed(tmp_path):
         "rho_calc [kg/m3]",
         "Δp [MPa]",
         "Tc [K]",
+        "Cell temperature [K]",
         "V [mL]",
         "u [kJ/kg]",
         "error [%]",
@@ -174,6 +182,22 @@ def test_a_column_that_only_looks_like_ours_is_left_alone(tmp_path, heading):
     data = read(tmp_path, table(f"{heading},{HEADER}", lambda *row: (7, *row)))
     assert_is_argon(data)
     assert list(data.extras) == [heading]
+
+
+def test_a_calculated_column_is_not_taken_for_the_measured_one(tmp_path):
+    header = ",,calculated,measured\nT,p,rho,rho\nK,MPa,kg/m3,kg/m3"
+    text = table(header, lambda T, p, rho: (T, p, rho + 0.01, rho))
+    assert "disagree" in refusal(tmp_path, text)
+    assert_is_argon(read(tmp_path, text, "argon", {"3": "ignore"}))
+
+
+def test_a_temperature_in_celsius_is_the_same_isotherm_as_in_kelvin(tmp_path):
+    assert read(tmp_path, "t/°C,p/MPa,Z\n-22.65,2.5,0.968").rows["T_K"][0] == 250.5
+
+
+def test_a_row_may_repeat_the_units_of_the_header(tmp_path):
+    text = table(f"{HEADER},u(rho) [%]\n[K],[MPa],[kg/m3],[%]", lambda *row: (*row, 0.1))
+    assert_is_argon(read(tmp_path, text))
 
 
 def test_a_quantity_may_be_given_twice_if_the_columns_agree(tmp_path):
@@ -262,6 +286,7 @@ def test_the_config_can_ignore_a_column_and_must_name_one_that_exists(tmp_path):
     [
         "T_in [degC];p_in [bar];p_out [barg];T_out [degC]",
         "Inlet temperature (°C);Upstream pressure (bar);Downstream pressure (barg);Outlet T (°C)",
+        "T before (°C);p before (bar);p after (barg);Exit temperature (°C)",
         "T [degC];p [bar];p_out [barg];T_out_measured_degC",
     ],
 )

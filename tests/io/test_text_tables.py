@@ -224,6 +224,7 @@ def test_a_decimal_comma_cannot_spill_into_a_remark(tmp_path):
         ("", "empty"),
         (HEADER, "no table"),
         ("\n".join(ROWS), "`columns`"),
+        (table("a,b,c"), "line 2: found no table, since no header"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not text"),
         (lines(HEADER, ROWS[0], ",5.25,96.65", ",10.5,176.01"), "repeat it in each row"),
         (

@@ -132,7 +132,8 @@ class Unit:
                 f"'{self.text}' is on a mass basis, so the fluid must be named. Add a line such "
                 "as '# fluid: argon' to the file, or use --fluid."
             )
-        return value * (self.factor * (molar_mass or 1.0) ** self.mass_power) + self.offset
+        scaled = value * (self.factor * (molar_mass or 1.0) ** self.mass_power)
+        return scaled + self.offset if self.offset else scaled
 
     def equals(self, other: "Unit") -> bool:
         same_zero = (self.offset, self.mass_power) == (other.offset, other.mass_power)

@@ -16,7 +16,7 @@ from isenthalp.io.spelling import split_number
 _WORD = re.compile(r"[^\W\d_]{3}")
 _NUMBERED_NOTE = re.compile(r"\d[).]? ?[^\W\d_]{3}")
 _STARTS_AS_NUMBER = r"^['=]?\"?[-+−–‐‑]? ?[.,]?\p{Nd}"
-_SUMMARY = (
+SUMMARY = (
     r"(?i)^(mean|average|avg|median|total|sum|std\.? ?dev\.?|stdev|min|minimum|max|maximum"
     r"|uncertainty|accuracy)( values?)?:?$"
 )
@@ -93,7 +93,7 @@ class Body:
         # Words with a number among them. A full row with one bad cell is a mistake in the data.
         worded = bool(_WORD.search(text)) or "=" in text
         if grid.filled[i] == self._width and numbers >= len(cells) - 1:
-            is_label = grid.is_spaced or " " in first or re.match(_SUMMARY, first)
+            is_label = grid.is_spaced or " " in first or re.match(SUMMARY, first)
             return i > self._last and 0 in self._used and bool(is_label and _WORD.search(first))
         return worded and (i > self._last or 0 in self._used or grid.is_spaced or numbers < 2)
 
@@ -101,7 +101,7 @@ class Body:
         """A mean below a table is no measurement."""
         if 0 in self._used:
             return rows
-        summary = as_mask(pc.match_substring_regex(self._grid.column(0, rows), _SUMMARY))
+        summary = as_mask(pc.match_substring_regex(self._grid.column(0, rows), SUMMARY))
         # "min" and "max" name load cases too: only what follows a mean or a total goes with it.
         labels = [self._grid.row(i)[0].lower() for i in rows[summary]]
         if all(label.startswith(("min", "max")) for label in labels):

@@ -21,6 +21,8 @@ _USUAL_ROUNDING = 5e-3
 def _in_si(series: Series, state: dict[str, Floats], molar_mass: float | None) -> Floats:
     """A volume or a compressibility factor becomes a density."""
     values = series.unit.to_si(series.numbers, molar_mass)
+    if series.unit.offset and QUANTITIES[series.quantity].dimension == "temperature":
+        return values.round(9)  # so that −22.65 °C is the same isotherm as 250.5 K
     if series.quantity == "Z":
         return state["p_Pa"] / (values * R * state["T_K"])
     return 1 / values if series.quantity == "v" else values
@@ -55,11 +57,13 @@ def _check_twins(table: Readings, columns: dict[str, Floats], molar_mass: float 
             with np.errstate(all="ignore"):
                 gap = abs(_in_si(series, columns, molar_mass) / columns[name] - 1)
             differs = gap > _ROUNDING.get(dimension, _USUAL_ROUNDING)
+            if series.quantity == first[name].quantity and series.unit.equals(first[name].unit):
+                differs = gap > 0  # no conversion explains it: one may be a calculated value
             if differs.sum() > np.isfinite(gap).sum() / 4:
                 raise InputError(
                     f"{table.place.at(table.lines[differs][0])}: '{first[name].heading}' and "
                     f"'{series.heading}' give the same quantity, but disagree. Check their units "
-                    "and the fluid; or remove one, or map it to `ignore` under `columns`."
+                    "and the fluid; or remove one, or map its number to `ignore` under `columns`."
                 )
 
 

@@ -21,7 +21,7 @@ COMMENT = re.compile(r"\s*(?:[#%!]+|//)\s*")
 _JOINT = "\x1f"
 _LONGEST_CELL_LINES = 20
 _TOP_ROWS = 200
-_SCALED_HEADING = re.compile(r"10[\^⁻⁰¹²³⁴⁵⁶⁷⁸⁹]|10+ ?[·*×]? ?[uUΔδρ(]")
+_SCALED_HEADING = re.compile(r"10[\^⁻⁰¹²³⁴⁵⁶⁷⁸⁹]|10+ ?[·*×]? ?[uUΔδρ(]|[123][*·×]?(?:σ|sigma|u\b)")
 _FAILED_FORMULA = r"^#(N/A|NV|[A-Z][A-Z/0]+[!?])$"  # what Excel saves for one
 _TWO_NUMBERS = r"(?:^|{0})\s*[-+]?\d[\d.,]*\s*{0}\s*[-+]?\d"
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from isenthalp.errors import InputError, suggestion
 from isenthalp.io.reading.grid import COMMENT, Grid
-from isenthalp.io.reading.headings import Heading, meanings, read_heading
+from isenthalp.io.reading.headings import Heading, meanings, read_heading, read_headings
 from isenthalp.io.reading.readings import QUANTITIES, Place
 from isenthalp.io.spelling import split_number, tidy
-from isenthalp.io.units import bare_unit, find_unit, is_unit
+from isenthalp.io.units import bare_unit, is_unit
 
 IGNORE = "ignore"
 _ROWS_SEARCHED = 40  # above a run of numbers
@@ -103,8 +103,9 @@ def _cells(grid: Grid, i: int, width: int) -> list[str]:
 
 def with_unit(cell: str, unit: str) -> str:
     unit = bare_unit(unit.lstrip("/ "))
-    own = read_heading(cell).unit
-    return cell if not unit or (own and own.text == unit) else f"{cell} [{unit}]"
+    own = read_heading(cell)
+    stated = (own.unit and own.unit.text, own.uncertainty and own.uncertainty.unit)
+    return cell if not unit or unit in stated else f"{cell} [{unit}]"
 
 
 def _with_units(cells: list[str], grid: Grid, i: int) -> list[str] | None:
@@ -174,24 +175,10 @@ def _positions(key: str, names: list[str], cells: list[str]) -> list[int]:
     return exact or [j for j, cell in enumerate(cells) if _same(key, cell) or _same(key, names[j])]
 
 
-def _headings(cells: list[str]) -> list[Heading]:
-    """Among named columns, "barg" or "°C" alone stands for the state that they lack."""
-    headings = [read_heading(cell) for cell in cells]
-    if named := {QUANTITIES[h.quantity].dimension for h in headings if h.quantity and h.unit}:
-        for quantity in ("T", "p"):
-            dimension = QUANTITIES[quantity].dimension
-            if dimension and dimension not in named:
-                bare = [j for j, c in enumerate(cells) if len(c) > 1 and find_unit(c, dimension)]
-                if len(bare) == 1:
-                    cell = cells[bare[0]]
-                    headings[bare[0]] = Heading(cell, quantity, find_unit(cell, dimension))
-    return headings
-
-
 def _header(
     names: list[str], cells: list[str], rows: list[int], first: int, columns: Mapping[str, str]
 ) -> Header:
-    headings, ignored = _headings(cells), set()
+    headings, ignored = read_headings(cells), set()
     for key, meaning in columns.items():
         for j in _positions(key, names, cells):
             if _same(meaning, IGNORE):

@@ -8,7 +8,7 @@ from functools import lru_cache
 from isenthalp.errors import InputError
 from isenthalp.io.reading.readings import QUANTITIES
 from isenthalp.io.spelling import tidy
-from isenthalp.io.units import Unit, bare_unit, find_unit, read_unit
+from isenthalp.io.units import Dimension, Unit, bare_unit, find_unit, read_unit
 
 _T = ("t", "temp", "temperature")
 _P = ("p", "pres", "press", "pressure")
@@ -18,7 +18,7 @@ def _at(symbols: tuple[str, ...], places: str) -> str:
     return " ".join(f"{s}{place} {place}{s}" for s in symbols for place in places.split())
 
 
-_INLET, _OUTLET = "in inlet upstream up 1", "out outlet downstream down 2"
+_INLET, _OUTLET = "in inlet entry before upstream up 1", "out outlet exit after downstream down 2"
 # In lower case, without spaces and punctuation. A symbol may stand for several quantities.
 _NAMES = {
     "T": f"{' '.join(_T)} t90 tits90 theta temperatur temperatura température",
@@ -48,6 +48,7 @@ _MEANINGS = {
 }
 _COMMON_WORDS = {"mu", "vm", "vol", "volume", "speed", "velocity", "theta", "compressibility"}
 _FILLERS = {"exp", "expt", "exptl", "experimental", "meas", "measured", "obs", "abs", "absolute"}
+_MEASURED = re.compile(r"(?<=.)(?:expt?l?|meas)$")  # ρexp, whose subscript was lost in copying
 _GAUGE = {"gauge", "gage"}
 _GREEK = str.maketrans({"ρ": "rho", "μ": "mu", "σ": "sigma", "θ": "theta", "°": "0", "±": " unc "})
 _MARKER = re.compile(r"u(c|r|rel|cr|95)?|unc|uncert|uncertainty|sigma|sd|std|stdev|err|error")
@@ -59,6 +60,10 @@ _COVERAGE = re.compile(
 )
 _SCALE = re.compile(r"(?:10\^(-?\d\d?)|1(0+))(?![\d.]) ?[·*×]? ?")
 _AS_UNIT = re.compile(r" ?(?:\[[^\[\]]*\]|\((?:[^()]|\([^()]*\))*\)|[/,].*)")
+_QUALIFIER = re.compile(
+    r"(?i:^(?:cell|sample|fluid|gas|liquid)[ _](?=\w))|[ᵃᵇᶜᵈᵉ]"
+    r"|(?<=[)\]]) ?(?:[a-e]|(?i:exp|expt|experimental|meas|measured)\.?)$"
+)
 _DIMENSIONLESS = ("", "-", "1")
 
 
@@ -89,7 +94,7 @@ class Heading:
 
 def _words(name: str) -> list[str]:
     words = re.findall(r"[^\W_]+", name.casefold().translate(_GREEK))
-    return [word for word in words if word not in _FILLERS]
+    return [_MEASURED.sub("", word) for word in words if word not in _FILLERS]
 
 
 def meanings(symbol: str) -> list[str]:
@@ -114,6 +119,14 @@ def _unit_text(rest: str) -> str:
     return bare_unit(re.sub(r"^[ _/,:;]*(?:in |-(?=[^\W\d]))?", "", rest, flags=re.I))
 
 
+def with_slash(written: str, dimension: Dimension) -> str:
+    """A name in a program has no slash: density_kg_m3, w_ms."""
+    if len(written) > 30 or find_unit(written, dimension):
+        return written
+    cuts = (f"{written[:i]}/{written[i:]}" for i in range(1, len(written)))
+    return next((text for text in cuts if find_unit(text, dimension)), written)
+
+
 def _quantities(words: list[str]) -> list[str]:
     """Of a name, or of a name followed by its symbol: "density, ρ"."""
     for cut in range(len(words), 0, -1):
@@ -136,7 +149,9 @@ def _as_value(text: str, scale: float) -> Heading:
                     return Heading(text, quantity, Unit("", 1 / scale), doubtful=doubtful)
                 continue
             try:
-                unit = read_unit(written, dimension)
+                unit = read_unit(
+                    with_slash(written, dimension) if rest[:1] == "_" else written, dimension
+                )
             except InputError as error:
                 mistyped = find_unit(written.replace("mPa", "MPa"), dimension)
                 if not failed.quantity and (not rest or mistyped or _AS_UNIT.fullmatch(rest)):
@@ -149,6 +164,8 @@ def _as_value(text: str, scale: float) -> Heading:
 
 
 def _as_uncertainty(text: str) -> Uncertainty | None:
+    text = re.sub(r"(?i)\bexp\.? ?(?=unc)", "expanded ", text.replace("+/-", "±"))
+    text = re.sub(r"^([123]) ?[*·×]? ?((?:σ|sigma|u\b).*)", r"\2 (k=\1)", text)
     stated = _COVERAGE.search(text)
     text = re.sub(r" ?(\( ?\)|\[ ?\])", "", _COVERAGE.sub("", text))
     text, ratios = re.subn(r"(\((\w+)\)) ?/ ?\2\b", r"\1", text)
@@ -188,3 +205,24 @@ def read_heading(written: str) -> Heading:
         heading = Heading(text)
     uncertainty = uncertainty and replace(uncertainty, scale=scale)
     return replace(heading, text=" ".join(written.split()), uncertainty=uncertainty)
+
+
+def _loosely(text: str, may_be_unit: bool) -> Heading:
+    """Without a qualifier or a footnote's letter. Windows-1252 has no ρ, and saves it as "?"."""
+    readings = [re.sub(r"^\?", "rho", _QUALIFIER.sub("", text))]
+    readings += [f"{name} [{text}]" for name in ("T", "p") if may_be_unit and len(text) > 1]
+    found = next((h for h in map(read_heading, readings) if h.unit), Heading(text))
+    return replace(found, text=" ".join(text.split()), uncertainty=None)
+
+
+def read_headings(cells: list[str]) -> list[Heading]:
+    """A heading such as "gas density, kg/m3" or "barg" counts only if no plainer one is there."""
+    headings = [read_heading(cell) for cell in cells]
+    named = {QUANTITIES[h.quantity].column for h in headings if h.quantity}
+    has_units = any(heading.unit for heading in headings)  # else this may be a row of units
+    for j, heading in enumerate(headings):
+        if heading.text and not (heading.quantity or heading.uncertainty):
+            loose = _loosely(cells[j], has_units)
+            if loose.quantity and QUANTITIES[loose.quantity].column not in named:
+                headings[j] = loose
+    return headings

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from isenthalp.arrays import Floats, Ints, Mask
+from isenthalp.eos.substance import Component
 from isenthalp.errors import InputError
 from isenthalp.io.dataset import PROPERTY_COLUMNS, Kind
 from isenthalp.io.units import Dimension, Unit
@@ -66,6 +67,7 @@ class Series:
     numbers: Floats
     unit: Unit
     relative: bool = False
+    position: int | None = None  # among the cells of a row
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,7 @@ class Readings:
     extras: pd.DataFrame
     about: About
     notes: list[str] = field(default_factory=list)
+    titled: dict[int, Component] = field(default_factory=dict)  # fluids that lines of text name
 
     def take(self, rows: Ints | Mask) -> Self:
         def cut(columns: list[Series]) -> list[Series]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from isenthalp.errors import InputError
-from isenthalp.io.reading.headings import Heading, Uncertainty, meanings
+from isenthalp.io.reading.headings import Heading, Uncertainty, meanings, with_slash
 from isenthalp.io.reading.readings import PROPERTIES, QUANTITIES, NoTable
 from isenthalp.io.units import Dimension, Unit, find_unit, is_unit
 
@@ -48,7 +48,7 @@ def _renaming(headings: list[Heading]) -> dict[str, str]:
     """The quantities that this kind of table has, by the name that a heading may give them."""
     named = {heading.quantity for heading in headings if heading.unit or not heading.doubtful}
     has_property = bool(named.intersection(PROPERTIES))
-    numbered = not any(re.search("(?i)out|down", h.text) for h in headings if h.quantity)
+    numbered = not any(re.search("(?i)out|exit|after|down", h.text) for h in headings if h.quantity)
     if named & {"p_out", "T_out"} and not (has_property and (numbered or "p_out" not in named)):
         plain = {q: f"{q}_in" for q in ("T", "p") if f"{q}_in" not in named}
         return {quantity: quantity for quantity in _VALVE} | plain
@@ -74,7 +74,12 @@ def _absolute_unit(stated: Uncertainty, subject: Role) -> Unit | None:
     dimension = QUANTITIES[subject.quantity].dimension
     if not stated.unit or (dimension is None and stated.unit in ("-", "1")):
         return replace(subject.unit, offset=0.0)
-    return find_unit(stated.unit, _DIFFERENCES.get(dimension, dimension)) if dimension else None
+    if not dimension:
+        return None
+    dimension = _DIFFERENCES.get(dimension, dimension)
+    return find_unit(
+        with_slash(stated.unit, dimension) if stated.subject else stated.unit, dimension
+    )
 
 
 def _subject(j: int, heading: Heading, stated: Uncertainty, values: list[Role]) -> Role | None:
@@ -166,7 +171,7 @@ def _check_complete(roles: Roles, headings: list[Heading], names: dict[str, str]
 
 
 def _has_known_unit(text: str) -> bool:
-    return any(
+    return "%" in text or any(
         is_unit(text[cut.end() :]) or is_unit(text[cut.start() :])
         for cut in re.finditer(r"[ _/(\[]", text[:120])
     )

@@ -15,12 +15,16 @@ from isenthalp.thermo.catalog import lookup
 
 _FLUID_COLUMN = r"fluid|substance|compound|gas|refrigerant"
 _FRACTION_COLUMN = r"[xyw] ?_?(\d|\(.+\)).*|[xy]_\w+|.*\b(mole|mass) fraction.*"
+_PURITY = r"(?:,| \(| \d)[^a-zA-Z]*$"
+_STATE_OR_GRADE = re.compile(r"(?i)\b(pure|(high.)?purity|grade|liquid|gas(eous)?|vapou?r)\b")
+_MIXED = re.compile(r"(?i)\+|mixture|blend")
 _TWO_PHASES = r"(?i)two.?phase|2.?phase|liquid\W+(?:and\W+)?(?:vapou?r|gas)|\bL ?\+ ?[VG]\b"
 
 
 def _component(label: str) -> Component | None:
-    """Without a grade: "argon (99.999 %)", "nitrogen 5.0"."""
-    return identify(label) or identify(re.sub(r"(?:,| \(| \d)[^a-zA-Z]*$", "", label))
+    """Without a grade: "argon (99.999 %)", "nitrogen 5.0", "liquid R-32"."""
+    plain = _STATE_OR_GRADE.sub("", label).strip(" ,()")
+    return identify(label) or identify(plain) or identify(re.sub(_PURITY, "", plain))
 
 
 def _stated(label: str) -> Substance | None:
@@ -38,6 +42,12 @@ def _agree(stated: Substance, given: Substance) -> bool:
         return is_same_fluid(stated.components[0], given)
     same = stated.components == given.components
     return same and np.allclose(stated.fractions, given.fractions, atol=1e-3)
+
+
+def _is_pure(substance: Substance) -> bool:
+    """A fluid that is given by its constants may stand for a blend."""
+    own = substance.components[0]
+    return not substance.is_mixture and lookup(own.name) == own
 
 
 def _is_valve(table: Readings) -> bool:
@@ -58,12 +68,13 @@ def substance_of(table: Readings, given: Substance | None) -> tuple[Readings, Su
     if not given:
         return table, stated
     own = given.components[0]
-    if stated and not _agree(stated, given) and label.casefold() != own.name.casefold():
+    is_other = not _agree(stated, given) if stated else _MIXED.search(label) and _is_pure(given)
+    if is_other and label.casefold() != own.name.casefold():
         raise NoTable(
             f"{table.place}: the data are of {label}, not of {given.name}. Move the file to that "
             "fluid, or correct its 'fluid:' line."
         )
-    if label and not stated and not given.is_mixture and lookup(own.name) == own:
+    if label and not stated and _is_pure(given):
         note = f"{table.place}: its fluid '{label}' is taken to be {given.name}."
         return replace(table, notes=[*table.notes, note]), given
     return table, given
@@ -93,7 +104,23 @@ def _of_fluid(table: Readings, substance: Substance | None) -> Readings:
     return table.without(others, f"the column '{column.name}' does not say {substance.name}")
 
 
+def _check_titles(table: Readings, substance: Substance) -> None:
+    """Nitrogen and carbon monoxide, or two isomers, are too alike for the numbers to tell."""
+    own = [line for line, named in table.titled.items() if is_same_fluid(named, substance)]
+    top = table.lines.min()
+    is_settled = bool(table.about.fluid) or min(own, default=top) < top
+    for line, named in table.titled.items():
+        if line not in own and not (is_settled and line < top):
+            raise InputError(
+                f"{table.place.at(line)}: this names {named.name}, but the rows below it would be "
+                f"read as {substance.name}. Give each table its own header, and above that a "
+                "line such as '# fluid: argon'."
+            )
+
+
 def own_rows(table: Readings, substance: Substance | None) -> Readings:
+    if substance and not substance.is_mixture and _labels(table, _FLUID_COLUMN) is None:
+        _check_titles(table, substance)
     table = _of_fluid(table, substance)
     if _is_valve(table):
         return table

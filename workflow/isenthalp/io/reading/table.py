@@ -20,6 +20,7 @@ from isenthalp.io.reading.headings import Heading
 from isenthalp.io.reading.numbers import Column, read_numbers
 from isenthalp.io.reading.readings import QUANTITIES, About, NoTable, Place, Readings, Series
 from isenthalp.io.reading.roles import FRACTIONS, Role, Roles, assign
+from isenthalp.io.reading.titles import check_datum, fluids_named
 from isenthalp.io.units import bare_unit, find_unit
 
 # In SI, by mole or by mass: far above what any fluid's table holds.
@@ -127,8 +128,9 @@ class _Table:
         body = Body(grid, place, below, used, len(header.headings))
         if not len(body.rows):
             raise NoTable(f"{place.at(header.row + 1)}: no rows of numbers follow the header.")
-        prose = np.concatenate([self._above, body.prose])
-        about = read_about(((i + 1, grid.text(i)) for i in prose), place, about)
+        worded = np.concatenate([self._above, body.prose])
+        prose = [(i + 1, grid.text(i)) for i in worded[grid.filled[worded] > 0].tolist()]
+        about = read_about(prose, place, about)
 
         rows, lines = body.rows, body.rows + 1
         columns = [_column(grid, role, rows) for block in roles for role in block.used]
@@ -141,11 +143,14 @@ class _Table:
                 np.concatenate(numbers[k::count]),
                 replace(role.unit, factor=role.unit.factor / role.coverage),
                 role.relative,
+                role.position,
             )
             for k, role in enumerate(first.used)
         ]
         repeated = np.tile(np.arange(len(rows)), len(blocks))
         values = series[: len(first.values)] + conditions.series(rows[repeated], body.prose)
+        check_datum(prose, values, place)
+        titled = fluids_named((line, text) for line, text in prose if line < lines[-1])
         extras = _extras(grid, header.headings, used, rows)
         notes += [*first.notes, *body.notes, *self._prose_notes(body, conditions)]
         if len(blocks) > 1:
@@ -155,7 +160,7 @@ class _Table:
         part = place.at(header.row + 1).rpartition(", ")[2]
         uncertainties = series[len(first.values) :]
         readings = Readings(
-            place, part, lines[repeated], values, uncertainties, extras, about, notes
+            place, part, lines[repeated], values, uncertainties, extras, about, notes, titled
         )
         if len(blocks) == 1:
             return readings
@@ -173,12 +178,20 @@ def _start_of_titles(grid: Grid, header: Header) -> int:
     return start
 
 
+def _where_no_header(grid: Grid, place: Place) -> str:
+    numbers = np.flatnonzero(grid.is_data)
+    if not len(numbers):
+        return f"{place}: found no table, since no row has two numbers"
+    where = place.at(numbers[0] + 1)
+    return f"{where}: found no table, since no header above it names T or p and a property"
+
+
 def read_tables(grid: Grid, place: Place, columns: Mapping[str, str]) -> list[Readings]:
     search = Headers(grid, columns)
     found = search.find()
     if not found:
         raise NoTable(
-            f"{place}: found no table. It needs a header such as T [K],p [MPa],rho [kg/m3] with "
+            f"{_where_no_header(grid, place)}. It needs a header such as T [K],p [MPa],rho [kg/m3] with "
             "rows of numbers below it. If the file names no columns, or in other words, map them "
             "under `columns` in the config."
         )

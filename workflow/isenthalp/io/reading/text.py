@@ -5,12 +5,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from isenthalp.errors import InputError
+from isenthalp.io.reading.bulk import extend
 from isenthalp.io.reading.grid import DELIMITERS, Cells, Grid, split_lines
 from isenthalp.io.reading.header import Headers
 from isenthalp.io.reading.readings import Place, Readings
 from isenthalp.io.reading.table import read_tables
 
-_SAMPLE_LINES = 2000
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 2000, 500_000
 _LEFTOVER = re.compile(r"[;\t|]|\d +[-+]?\d")
 
 
@@ -18,7 +20,7 @@ def _merit(grid: Grid, columns: Mapping[str, str]) -> tuple[int, bool, float, in
     """How well a delimiter explains the first header, and the rows below it."""
     headers = Headers(grid, columns).find()
     if not headers:
-        return -1, False, 0.0, 0
+        return -1, False, float(grid.is_data.mean()), 0
     header = headers[0]
     rows = np.flatnonzero(grid.is_data)
     rows = rows[rows >= header.first_data][:50]
@@ -31,8 +33,7 @@ def _merit(grid: Grid, columns: Mapping[str, str]) -> tuple[int, bool, float, in
     return header.understood, clean, float(fitting.mean()), -gaps
 
 
-def _delimiter(lines: Cells, columns: Mapping[str, str]) -> str:
-    sample = lines.take(np.arange(min(len(lines), _SAMPLE_LINES)))
+def _delimiter(sample: Cells, columns: Mapping[str, str]) -> str:
     merits = {mark: _merit(Grid.of_lines(sample, mark), columns) for mark in DELIMITERS}
     best = max(DELIMITERS, key=lambda mark: merits[mark])
     # Spaces would close up the empty cells between tabs, and shift the others.
@@ -41,6 +42,19 @@ def _delimiter(lines: Cells, columns: Mapping[str, str]) -> str:
     return best
 
 
+def _in_bulk(text: str, top: Grid, place: Place, columns: Mapping[str, str]) -> Readings | None:
+    try:
+        first, *others = read_tables(top, place, columns)
+    except InputError:  # the rest of the file may settle it
+        return None
+    return None if others else extend(first, top, text)
+
+
 def read_text(text: str, place: Place, columns: Mapping[str, str]) -> list[Readings]:
-    lines = split_lines(text)
-    return read_tables(Grid.of_lines(lines, _delimiter(lines, columns)), place, columns)
+    sample = split_lines(text[:_SAMPLE_CHARACTERS])[:_SAMPLE_LINES]
+    delimiter = _delimiter(sample, columns)
+    if len(text) > _SAMPLE_CHARACTERS:
+        top = Grid.of_lines(sample[:-1], delimiter)  # the last line may be cut short
+        if len(top) and (table := _in_bulk(text, top, place, columns)):
+            return [table]
+    return read_tables(Grid.of_lines(split_lines(text), delimiter), place, columns)

@@ -1,0 +1,49 @@
+"""What a table's titles and subheadings say that would change the meaning of its numbers."""
+
+import re
+from collections.abc import Iterable
+
+from isenthalp.eos.substance import Component
+from isenthalp.errors import InputError
+from isenthalp.io.names import identify
+from isenthalp.io.reading.about import entry
+from isenthalp.io.reading.readings import QUANTITIES, Place, Series
+
+_SUBJECT = re.compile(
+    r"(?i)\b(?:densit\w+|sound|speeds?|capacit\w+|coefficients?|factors?|data|measurements"
+    r"|properties|results) (?:of|for|in) (?:(?:pure|compressed|liquid|gaseous) )*(.+)"
+)
+_LEAD = re.compile(r"(?i)^[#%!/\s]*(?:table \w+\W+)?")
+_GAUGE = re.compile(r"(?i)gau?ge pressure|\b(is|are|as) gau?ge\b|\(gau?ge\)|^\W*gau?ge\W*$")
+_ABSOLUTE = re.compile(r"(?i)abs|bara\b|psia\b|[ (\[]a[)\]]|[rai] a\b")
+
+
+def _named(text: str) -> Component | None:
+    """By the whole line, or after such words as "densities of"."""
+    names = [_LEAD.sub("", text)]
+    if subject := _SUBJECT.search(text):
+        words = subject[1].split()
+        names += [" ".join(words[:count]) for count in (3, 2, 1)]
+    # Short symbols, such as C1 and D4, more often label a run.
+    found = (identify(name.strip(".,:")) for name in names if len(name.strip(".,:")) > 2)
+    return next(filter(None, found), None)
+
+
+def fluids_named(prose: Iterable[tuple[int, str]]) -> dict[int, Component]:
+    """By line."""
+    found = ((line, _named(text[:300])) for line, text in prose if not entry(text))
+    return {line: component for line, component in found if component}
+
+
+def check_datum(prose: Iterable[tuple[int, str]], values: list[Series], place: Place) -> None:
+    """A gauge pressure read as absolute is off by too little to look implausible."""
+    pressures = [s for s in values if QUANTITIES[s.quantity].dimension == "pressure"]
+    if not pressures or any(s.unit.offset or _ABSOLUTE.search(s.heading) for s in pressures):
+        return
+    for line, text in prose:
+        if _GAUGE.search(text) and "absolute" not in text.lower():
+            unit = pressures[0].unit.text
+            raise InputError(
+                f"{place.at(line)}: this speaks of gauge pressure, but '{pressures[0].heading}' "
+                f"does not. Write its unit as {unit}(g) if it is gauge, or {unit}(a) if absolute."
+            )
