@@ -5,34 +5,23 @@ that it was fitted to by chance.
 """
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import pandas as pd
 
 from isenthalp.report.document import (
-    MEGA,
     PROPERTY_NAMES,
     REGION_NAMES,
     counted,
     fixed,
     number,
-    span,
 )
+from isenthalp.report.evidence import LEAST_OK, Distance, Evidence, gather
 from isenthalp.report.results import REFERENCE_MODEL, Results
 from isenthalp.report.valves import Valves
-from isenthalp.score.deviations import nad
 
-_LEAST_OK = 0.5  # a model is advised only if more than this share of the states compared are ok
 _POOR_PCT = 10.0
 _FEW_POINTS = 10
 _ITSELF = "is the reference"
-_INDIRECT = ("rho", "w", "cp")
-
-
-@dataclass
-class Distance:
-    value: str = "not tested"
-    details: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -54,132 +43,49 @@ class Advice:
     cautions: list[str] = field(default_factory=list)
 
 
-class _Standing(NamedTuple):
-    nad: float
-    mean_gap: float  # SI
-    points: int
-    fitted: bool
-    by_set: list[float]  # NAD
+def _advice(results: Results, evidence: Evidence, where: str) -> Advice:
+    if evidence.measured:
+        advice = Advice(where, "measured", f"Measured μJT: {evidence.measured.describe()}.")
+        if len(evidence.measured.states) < _FEW_POINTS:
+            advice.cautions.append("So few points rank models poorly.")
+        if results.tables and not _overlaps_tables(results, evidence.measured.states):
+            advice.cautions.append("None of these points lies in the range of the tables.")
+        return advice
+    parts = []
+    if evidence.indirect:
+        name = PROPERTY_NAMES[evidence.indirect.name]
+        parts.append(f"Measured {name}: {evidence.indirect.describe()}.")
+    if evidence.computed:
+        sampled = evidence.computed.states["dataset"] == results.sampled_set
+        origin = "the reference equation" if sampled.all() else "computed values"
+        parts.append(f"μJT is checked only against {origin}: {evidence.computed.describe()}.")
+    else:
+        parts.append("Nothing here tests μJT itself.")
+    kind = "indirect" if evidence.indirect else "reference" if evidence.computed else "none"
+    return Advice(where, kind, " ".join(parts))
 
 
-class _Comparison:
-    """The models against one property of one kind of data."""
-
-    def __init__(self, points: pd.DataFrame, ranked: list[str] | None = None) -> None:
-        """`ranked` are compared on the points they share; by default, those that are mostly ok."""
-        self.states = points.drop_duplicates(["dataset", "point"])
-        self.ok: dict[str, float] = {}
-        self.ranked: dict[str, _Standing] = {}
-        self.standings: dict[str, _Standing] = {}
-        if not len(points):
-            return
-        ok = (points["status"] == "ok").groupby(points["eos"], observed=True).sum()
-        self.ok = {str(model): count / len(self.states) for model, count in ok.items()}
-        if ranked is None:
-            ranked = [model for model, share in self.ok.items() if share > _LEAST_OK]
-        known = points.loc[
-            points["model"].notna(), ["eos", "dataset", "point", "model", "data", "fitted"]
-        ]
-        rows = known[known["eos"].isin(ranked)]
-        shared = rows.groupby(["dataset", "point"], observed=True)["model"].transform("size")
-        self.ranked = self._standings(rows[shared == len(ranked)])
-        self.standings = self._standings(known) | self.ranked
-
-    @staticmethod
-    def _standings(points: pd.DataFrame) -> dict[str, _Standing]:
-        found = {}
-        for name, rows in points.groupby("eos", observed=True):
-            model, data = rows["model"].to_numpy(), rows["data"].to_numpy()
-            gap, fitted = abs(model - data).mean(), bool(rows["fitted"].any())
-            sets = pd.factorize(rows["dataset"])[0]
-            by_set = [nad(model[sets == i], data[sets == i]) for i in range(sets.max() + 1)]
-            found[str(name)] = _Standing(nad(model, data), gap, len(rows), fitted, by_set)
-        return dict(sorted(found.items(), key=lambda item: (item[1].nad, item[0])))
-
-    def __bool__(self) -> bool:
-        return bool(len(self.states))
-
-    @property
-    def name(self) -> str:
-        return str(self.states["property"].iloc[0])
-
-    def describe(self) -> str:
-        T, p = self.states["T_K"], self.states["p_Pa"] / MEGA
-        where = f"{span(T.min(), T.max(), 'K')}, {span(p.min(), p.max(), 'MPa')}"
-        return f"{counted(len(T), 'point')}, {where}"
-
-    def distance(self, model: str) -> Distance:
-        if model not in self.standings:
-            return Distance()
-        standing, details = self.standings[model], []
-        value = f"{number(standing.nad, 2)} %"
-        if self.name == "mu_JT":
-            details.append(f"{number(MEGA * standing.mean_gap, 2)} K/MPa")
-        else:
-            value += f" in {PROPERTY_NAMES[self.name]}"
-        if standing.points < len(self.states):
-            details.append(f"on {counted(standing.points, 'point')}")
-        if len(standing.by_set) > 1:
-            low, high = (number(end(standing.by_set), 2) for end in (min, max))
-            details.append(f"sets: {low}–{high} %")
-        return Distance(value, details)
-
-
-class _Evidence(NamedTuple):
-    measured: _Comparison  # μJT
-    computed: _Comparison  # μJT
-    indirect: _Comparison  # another measured property
-
-    def advice(self, results: Results, where: str) -> Advice:
-        if self.measured:
-            advice = Advice(where, "measured", f"Measured μJT: {self.measured.describe()}.")
-            if len(self.measured.states) < _FEW_POINTS:
-                advice.cautions.append("So few points rank models poorly.")
-            if results.tables and not _overlaps_tables(results, self.measured.states):
-                advice.cautions.append("None of these points lies in the range of the tables.")
-            return advice
-        parts = []
-        if self.indirect:
-            name = PROPERTY_NAMES[self.indirect.name]
-            parts.append(f"Measured {name}: {self.indirect.describe()}.")
-        if self.computed:
-            sampled = self.computed.states["dataset"] == results.sampled_set
-            origin = "the reference equation" if sampled.all() else "computed values"
-            parts.append(f"μJT is checked only against {origin}: {self.computed.describe()}.")
-        else:
-            parts.append("Nothing here tests μJT itself.")
-        kind = "indirect" if self.indirect else "reference" if self.computed else "none"
-        return Advice(where, kind, " ".join(parts))
-
-    def ok_share(self, model: str) -> float:
-        """The least, over the comparisons that decide."""
-        deciding = [self.measured, self.computed] if self.measured or self.computed else self
-        if model == REFERENCE_MODEL and self.computed:  # it is not scored on its own values
-            deciding = [self.measured]
-        return min((c.ok[model] for c in deciding if model in c.ok), default=1.0)
-
-    def choice(self, results: Results, model: str, role: str) -> Choice:
-        direct = self.measured or self.indirect
-        choice = Choice(model, role, direct.distance(model), self.computed.distance(model))
-        if model == REFERENCE_MODEL:
-            files = [f"{choice.computed.value} from the computed files"]
-            choice.computed = Distance(_ITSELF, files if model in self.computed.standings else [])
-        errors = [c.standings[model].nad for c in self if model in c.standings]
-        if any(error > _POOR_PCT for error in errors):
-            choice.alarm = f"More than {_POOR_PCT:.0f} % off."
-        elif not any(model in c.standings for c in self[:2]) and model != REFERENCE_MODEL:
-            choice.alarm = "Its μJT is untested, and can be far worse."
-        if model in direct.standings and direct.standings[model].fitted:
-            choice.cautions.append(_fitted_caution(results, model, direct.name))
-        if results.is_fitted_to_reference(model):
-            verb = "Starts from" if model in results.sound else "Fitted to"
-            choice.cautions.append(f"{verb} the reference equation.")
-        if results.uses_computed_file(model):
-            choice.cautions.append("Rests on data that are computed, not measured.")
-        share = self.ok_share(model)
-        if share < 1:
-            choice.cautions.append(f"Flagged at {number(100 * (1 - share), 2)} % of the states.")
-        return choice
+def _choice(results: Results, evidence: Evidence, model: str, role: str) -> Choice:
+    direct = evidence.measured or evidence.indirect
+    choice = Choice(model, role, direct.distance(model), evidence.computed.distance(model))
+    if model == REFERENCE_MODEL:
+        files = [f"{choice.computed.value} from the computed files"]
+        choice.computed = Distance(_ITSELF, files if model in evidence.computed.standings else [])
+    if evidence.worst_pct(model) > _POOR_PCT:
+        choice.alarm = f"More than {_POOR_PCT:.0f} % off."
+    elif not any(model in c.standings for c in evidence[:2]) and model != REFERENCE_MODEL:
+        choice.alarm = "Its μJT is untested, and can be far worse."
+    if model in direct.standings and direct.standings[model].fitted:
+        choice.cautions.append(_fitted_caution(results, model, direct.name))
+    if results.is_fitted_to_reference(model):
+        verb = "Starts from" if model in results.sound else "Fitted to"
+        choice.cautions.append(f"{verb} the reference equation.")
+    if results.uses_computed_file(model):
+        choice.cautions.append("Rests on data that are computed, not measured.")
+    share = evidence.ok_share(model)
+    if share < 1:
+        choice.cautions.append(f"Flagged at {number(100 * (1 - share), 2)} % of the states.")
+    return choice
 
 
 def _overlaps_tables(results: Results, states: pd.DataFrame) -> bool:
@@ -196,31 +102,11 @@ def _fitted_caution(results: Results, model: str, name: str) -> str:
     return f"{text}; cross-validated RMS up to {number(worst, 2)} %." if worst else f"{text}."
 
 
-def _gather(points: pd.DataFrame, ranking: pd.DataFrame | None) -> _Evidence:
-    def compare(kind: str, name: str) -> _Comparison:
-        rows = points[(points["kind"] == kind) & (points["property"] == name)]
-        if ranking is None or name != "mu_JT":
-            return _Comparison(rows)
-        return _Comparison(rows, list(ranking["eos"][ranking["kind"] == kind]))
-
-    measured = points.loc[points["kind"] == "measured", ["property", "fitted", "model"]]
-    # Data that a model has not seen say more than data that it was fitted to.
-    unseen = measured[~measured["fitted"] & measured["model"].notna()]
-    present = [*_present(unseen), *_present(measured), _INDIRECT[0]]
-    return _Evidence(
-        compare("measured", "mu_JT"), compare("reference", "mu_JT"), compare("measured", present[0])
-    )
-
-
-def _present(points: pd.DataFrame) -> list[str]:
-    return [name for name in _INDIRECT if (points["property"] == name).any()]
-
-
 def _has_ok_rows(results: Results, model: str) -> bool:
     return model not in results.statuses or bool(results.statuses[model].get("ok"))
 
 
-def _in_order(results: Results, evidence: _Evidence) -> list[str]:
+def _in_order(results: Results, evidence: Evidence) -> list[str]:
     """The models that can be advised, best first."""
     deciding = evidence.measured or evidence.computed or evidence.indirect
     order = list(deciding.ranked)
@@ -229,7 +115,7 @@ def _in_order(results: Results, evidence: _Evidence) -> list[str]:
     usable = [
         model
         for model in dict.fromkeys(order)
-        if (evidence.ok_share(model) > _LEAST_OK and _has_ok_rows(results, model))
+        if (evidence.ok_share(model) > LEAST_OK and _has_ok_rows(results, model))
     ]
     if REFERENCE_MODEL in usable:
         ahead = usable[: usable.index(REFERENCE_MODEL)]
@@ -239,7 +125,7 @@ def _in_order(results: Results, evidence: _Evidence) -> list[str]:
 
 
 def _where_ok(
-    results: Results, points: pd.DataFrame, evidence: _Evidence, models: list[str]
+    results: Results, points: pd.DataFrame, evidence: Evidence, models: list[str]
 ) -> list[Choice]:
     """Of models that are mostly flagged, the one that is least so, judged on its ok states alone.
 
@@ -247,12 +133,12 @@ def _where_ok(
     """
     scored = [m for m in models if any(m in c.ok for c in evidence) and _has_ok_rows(results, m)]
     shares = {model: evidence.ok_share(model) for model in scored}
-    partly = [model for model, share in shares.items() if 0 < share <= _LEAST_OK]
+    partly = [model for model, share in shares.items() if 0 < share <= LEAST_OK]
     if not partly:
         return []
     model = max(partly, key=shares.__getitem__)
     ok = points[(points["eos"] == model) & (points["status"] == "ok")]
-    choice = _gather(ok, None).choice(results, model, "only where ok")
+    choice = _choice(results, gather(ok, None), model, "only where ok")
     share = number(100 * shares[model], 2)
     choice.alarm = f"Only {share} % of the states are ok, and only they count here. {choice.alarm}"
     return [choice]
@@ -266,16 +152,16 @@ def _in_region(results: Results, region: str) -> Advice | None:
     if not on.any():
         return None
     points = points[on]
-    evidence = _gather(points, ranking[ranking["region"] == region])
+    evidence = gather(points, ranking[ranking["region"] == region])
     if not any(evidence) or not results.models:
         return None
-    advice = evidence.advice(results, REGION_NAMES[region])
+    advice = _advice(results, evidence, REGION_NAMES[region])
     order = _in_order(results, evidence)
     roles = dict(zip(order, ("use", "next"), strict=False))
     own = [name for name in order if results.fits.get(name, {}).get("basis") == "measured"]
     for model in own[:1]:
         roles.setdefault(model, "best fitted")
-    advice.choices = [evidence.choice(results, model, role) for model, role in roles.items()]
+    advice.choices = [_choice(results, evidence, model, role) for model, role in roles.items()]
     fitted = [name for name, fit in results.fits.items() if fit["basis"] == "measured"]
     if not own:
         advice.choices += _where_ok(results, points, evidence, fitted if order else results.models)
@@ -298,10 +184,10 @@ def _untested(results: Results) -> Advice:
 def _of_sound(results: Results, model: str) -> Advice:
     """Judged only where it has values: a sound table claims nothing outside its data."""
     points = results.points
-    evidence = _gather(points[(points["eos"] == model) & points["model"].notna()], None)
-    advice = evidence.advice(results, "from sound speeds")
+    evidence = gather(points[(points["eos"] == model) & points["model"].notna()], None)
+    advice = _advice(results, evidence, "from sound speeds")
     if _has_ok_rows(results, model):
-        advice.choices.append(evidence.choice(results, model, "derived"))
+        advice.choices.append(_choice(results, evidence, model, "derived"))
     else:
         advice.cautions.append(f"No row of {model} is ok.")
     return advice
