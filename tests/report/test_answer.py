@@ -60,6 +60,17 @@ def test_each_side_of_the_boyle_density_has_its_own_best():
     assert (best.alarm, above.choices[0].alarm) == ("", "More than 10 % off.")
 
 
+def test_a_poor_runner_up_is_not_offered():
+    [advice] = advice_on(scored("pr", 0.01), scored("vdw", 0.4))
+    assert models_of(advice) == ["pr"]
+
+
+def test_data_that_the_reference_equation_misses_are_doubted():
+    for error, doubted in ((0.02, False), (0.4, True)):
+        [advice] = advice_on(scored("reference", error), scored("pr", 0.5))
+        assert any("may be at fault" in caution for caution in advice.cautions) == doubted
+
+
 def test_a_winner_that_is_mostly_flagged_is_not_advised():
     [advice] = advice_on(scored("elir", 0.01, ok=10), scored("pr", 0.05, ok=15))
     assert models_of(advice) == ["pr"]

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from isenthalp.cli.engine import Snakemake
 from isenthalp.cli.summary import closing_lines, refit_lines
-from isenthalp.cli.words import counted
 from isenthalp.config.study import load_study
 from isenthalp.io.files import locked
 from isenthalp.publish import previous
 from isenthalp.stages.plan import Plan
+from isenthalp.words import counted
 
 
 @contextmanager

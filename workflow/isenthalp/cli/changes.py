@@ -5,9 +5,9 @@ from dataclasses import asdict
 from math import isnan
 from pathlib import PurePosixPath
 
-from isenthalp.cli.words import counted
 from isenthalp.io.files import with_nulls
 from isenthalp.publish.diff import Change, Movement, by_model
+from isenthalp.words import counted
 
 # By column: its label, its factor from SI and its unit.
 _SHOWN = {"mu_JT_K_per_Pa": ("μJT", 1e6, "K/MPa"), "T_out_K": ("the outlet", 1, "K")}

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from isenthalp.cli.study import StudyFolder
-from isenthalp.cli.words import counted
 from isenthalp.errors import InputError
+from isenthalp.words import counted
 
 _MOST_FAULTS = 50
 

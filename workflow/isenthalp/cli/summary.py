@@ -4,11 +4,11 @@ import shlex
 from collections import Counter
 from pathlib import Path
 
-from isenthalp.cli.words import counted
 from isenthalp.errors import InputError
 from isenthalp.publish.previous import PREVIOUS
 from isenthalp.stages.job import Job
 from isenthalp.stages.plan import Plan
+from isenthalp.words import counted
 
 _MOST_NOTES = 10
 _MOST_MODELS = 4

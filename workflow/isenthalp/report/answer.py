@@ -11,13 +11,13 @@ import pandas as pd
 from isenthalp.report.document import (
     PROPERTY_NAMES,
     REGION_NAMES,
-    counted,
     fixed,
     number,
 )
 from isenthalp.report.evidence import LEAST_OK, Distance, Evidence, gather
 from isenthalp.report.results import REFERENCE_MODEL, Results
 from isenthalp.report.valves import Valves
+from isenthalp.words import counted
 
 _POOR_PCT = 10.0
 _FEW_POINTS = 10
@@ -48,6 +48,9 @@ def _advice(results: Results, evidence: Evidence, where: str) -> Advice:
         advice = Advice(where, "measured", f"Measured μJT: {evidence.measured.describe()}.")
         if len(evidence.measured.states) < _FEW_POINTS:
             advice.cautions.append("So few points rank models poorly.")
+        reference = evidence.measured.standings.get(REFERENCE_MODEL)
+        if reference and reference.nad > _POOR_PCT:
+            advice.cautions.append("Even the reference equation misses them: they may be at fault.")
         if results.tables and not _overlaps_tables(results, evidence.measured.states):
             advice.cautions.append("None of these points lies in the range of the tables.")
         return advice
@@ -124,6 +127,11 @@ def _in_order(results: Results, evidence: Evidence) -> list[str]:
     return usable
 
 
+def _is_an_alternative(evidence: Evidence, best: str, other: str) -> bool:
+    """Coming second is no merit for a model that is poor, and twice as far off as the best."""
+    return evidence.worst_pct(other) <= max(_POOR_PCT, 2 * evidence.worst_pct(best))
+
+
 def _where_ok(
     results: Results, points: pd.DataFrame, evidence: Evidence, models: list[str]
 ) -> list[Choice]:
@@ -157,7 +165,9 @@ def _in_region(results: Results, region: str) -> Advice | None:
         return None
     advice = _advice(results, evidence, REGION_NAMES[region])
     order = _in_order(results, evidence)
-    roles = dict(zip(order, ("use", "next"), strict=False))
+    roles = dict.fromkeys(order[:1], "use")
+    if len(order) > 1 and _is_an_alternative(evidence, *order[:2]):
+        roles[order[1]] = "next"
     own = [name for name in order if results.fits.get(name, {}).get("basis") == "measured"]
     for model in own[:1]:
         roles.setdefault(model, "best fitted")
@@ -185,7 +195,7 @@ def _of_sound(results: Results, model: str) -> Advice:
     """Judged only where it has values: a sound table claims nothing outside its data."""
     points = results.points
     evidence = gather(points[(points["eos"] == model) & points["model"].notna()], None)
-    advice = _advice(results, evidence, "from sound speeds")
+    advice = _advice(results, evidence, "table from sound speeds")
     if _has_ok_rows(results, model):
         advice.choices.append(_choice(results, evidence, model, "derived"))
     else:

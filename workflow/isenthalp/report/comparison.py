@@ -1,5 +1,6 @@
 """Fluids side by side, on the isobars that they share."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,9 +16,11 @@ from isenthalp.report.document import (
     Table,
     flagged,
     number,
+    part_of,
     pressure,
     temperature,
 )
+from isenthalp.report.evidence import LEAST_OK
 from isenthalp.report.results import REFERENCE_MODEL
 from isenthalp.report.sampling import Curve, read_isobar, row_count
 from isenthalp.report.scores import FLAG_NOTE
@@ -35,28 +38,43 @@ class _Entry(NamedTuple):
     curves: dict[str, Curve]
 
 
+def _is_mostly_ok(curve: Curve) -> bool:
+    return bool(curve.ok.mean() > LEAST_OK)
+
+
 def _entry(key: str, tables: Tables, p: int) -> _Entry:
     """A fluid's best model that is mostly ok there; failing that, the one that is most often."""
     curves = {model: read_isobar(files[p]) for model, files in tables.items()}
-    shares = {name: curve.ok.mean() for name, curve in curves.items()}
-    model = next(
-        (name for name in curves if shares[name] > 0.5), max(shares, key=shares.__getitem__)
-    )
-    return _Entry(key, model, curves)
+    usable = (name for name, curve in curves.items() if _is_mostly_ok(curve))
+    return _Entry(key, next(usable, max(curves, key=lambda name: curves[name].ok.mean())), curves)
 
 
-def _picture(easel: Easel, p: int, entries: list[_Entry], part: int) -> Picture:
-    sheet = Sheet(easel, f"Fluids at {pressure(p)}", height=3.2)
-    axes, shown = sheet.panel("", T_LABEL, MU_LABEL), []
-    for (key, model, curves), look in zip(entries, marks.LOOKS, strict=False):
-        marks.draw_curve(sheet, axes, curves[model], look, f"{shortened(key, 24)} ({model})")
+def _shared_models(entries: list[_Entry]) -> list[str]:
+    """Those that are some fluid's best, and are mostly ok for every fluid."""
+    best = dict.fromkeys(entry.model for entry in entries)
+    return [m for m in best if all(m in e.curves and _is_mostly_ok(e.curves[m]) for e in entries)]
+
+
+def _panel(sheet: Sheet, entries: list[_Entry], shared: str | None) -> None:
+    axes, shown, references = sheet.panel(shared or "", T_LABEL, MU_LABEL), [], []
+    for (key, best, curves), look in zip(entries, marks.LOOKS, strict=False):
+        model, label = shared or best, shortened(key, 24)
         shown.append(curves[model])
-    for _, model, curves in entries:
+        marks.draw_curve(sheet, axes, shown[-1], look, label if shared else f"{label} ({model})")
         if model != REFERENCE_MODEL and REFERENCE_MODEL in curves:
-            shown.append(curves[REFERENCE_MODEL])
-            marks.draw_curve(sheet, axes, shown[-1], marks.REFERENCE, "reference equations")
-    marks.frame(axes, shown)
-    return sheet.save(f"fluids-{p}Pa" + f"-{part}" * (part > 1), "")
+            references.append(curves[REFERENCE_MODEL])
+    for curve in references:
+        marks.draw_curve(sheet, axes, curve, marks.REFERENCE, "reference equations")
+    marks.frame(axes, shown + references)
+
+
+def _pictures(easel: Easel, p: int, entries: list[_Entry]) -> Iterator[Picture]:
+    groups = marks.in_groups(entries)
+    for i, group in enumerate(groups, 1):
+        sheet = Sheet(easel, f"Fluids at {pressure(p)}{part_of(i, len(groups))}", height=3.2)
+        for model in _shared_models(group) or [None]:
+            _panel(sheet, group, model)
+        yield sheet.save(f"fluids-{p}Pa" + f"-{i}" * (i > 1), "")
 
 
 def _at_one_temperature(p: int, entries: list[_Entry]) -> list[Table]:
@@ -78,7 +96,7 @@ def _at_one_temperature(p: int, entries: list[_Entry]) -> list[Table]:
     highest = sorted(entries, key=lambda e: -np.nan_to_num(value(e.curves[e.model]), nan=-np.inf))
     rows = [[entry.key, *(cell(entry.curves.get(name)) for name in models)] for entry in highest]
     title = f"μJT in K/MPa at {pressure(p)} and {temperature(T)}, highest first"
-    return [Table(title, ["Fluid", *models], rows, note=FLAG_NOTE)]
+    return [Table(title, ["Fluid", *models], rows, note=FLAG_NOTE, folded=False)]
 
 
 def comparison_section(fluids: dict[str, Tables], folder: Path) -> Section | None:
@@ -96,15 +114,19 @@ def comparison_section(fluids: dict[str, Tables], folder: Path) -> Section | Non
     )
     if not shared:
         return None
-    text = "Each fluid is drawn with its best model among those that are mostly ok on that isobar."
+    text = (
+        "Fluids are drawn with the same model where one suits them all. Otherwise each has its "
+        "best among those that are mostly ok on that isobar."
+    )
     if len(shared) > _MOST_ISOBARS:
         text += f" These are the {_MOST_ISOBARS} most shared of {len(shared):,} shared isobars."
     section = Section("Fluids compared", [text])
     with house_style():
         easel = Easel(folder)
         for p in sorted(shared[:_MOST_ISOBARS]):
-            entries = [_entry(key, fluids[key], p) for key in sharing[p]]
-            for part, group in enumerate(marks.in_groups(entries), 1):
-                section.pictures.append(_picture(easel, p, group, part))
+            curves = [key for key in sharing[p] if lengths[key] > 1]
+            keys = curves if len(curves) > 1 else sharing[p]
+            entries = [_entry(key, fluids[key], p) for key in keys]
+            section.pictures += _pictures(easel, p, entries)
             section.tables += _at_one_temperature(p, entries)
     return section

@@ -27,7 +27,7 @@ DEVIATION_LABEL = "deviation [%]"
 
 def _on_a_scale(points: pd.DataFrame) -> tuple[pd.DataFrame, str, str]:
     """With a column `deviation`, its label and a caption. Percentages fail where μJT is zero."""
-    scales = "Each panel has its own scale."
+    scales = "Each panel has its own scale, fitted to what is ok."
     if points["data"].min() <= 0 <= points["data"].max():
         gap = MEGA * (points["model"] - points["data"])
         caption = f"Model minus data, in K/MPa because μJT passes through zero. {scales}"

@@ -15,6 +15,7 @@ PROPERTY_NAMES = {
 REGION_NAMES = {"below_boyle": "below the Boyle density", "above_boyle": "above the Boyle density"}
 FLAG = "†"
 NO_VALUE = "–"
+_ATMOSPHERE = 101325
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,9 @@ def flagged(text: str, status: object) -> str:
 
 
 def pressure(pascals: float) -> str:
-    return f"{pascals / MEGA:.6g} MPa"
+    """Also in atmospheres where that is a whole number, for then the user wrote it so."""
+    atmospheres, rest = divmod(int(pascals), _ATMOSPHERE)
+    return f"{pascals / MEGA:.6g} MPa" + f" ({atmospheres} atm)" * (atmospheres > 0 and not rest)
 
 
 def temperature(kelvins: float) -> str:
@@ -80,5 +83,5 @@ def span(low: float, high: float, unit: str) -> str:
     return "–".join(dict.fromkeys(f"{float(f'{end:.3g}'):g}" for end in (low, high))) + f" {unit}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def part_of(place: int, count: int) -> str:
+    return f" ({place} of {count})" * (count > 1)

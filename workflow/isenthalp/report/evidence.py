@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from isenthalp.report.document import MEGA, PROPERTY_NAMES, counted, number, span
+from isenthalp.report.document import MEGA, PROPERTY_NAMES, number, span
 from isenthalp.report.results import REFERENCE_MODEL
 from isenthalp.score.deviations import nad
+from isenthalp.words import counted
 
 LEAST_OK = 0.5  # a model is advised only if more than this share of the states compared are ok
 _INDIRECT = ("rho", "w", "cp")

@@ -17,19 +17,20 @@ from isenthalp.report.document import (
     Picture,
     Section,
     Table,
-    counted,
     number,
 )
 from isenthalp.report.results import Results
 from isenthalp.report.sampling import read_frame
 from isenthalp.report.sheet import Sheet, log_scale
+from isenthalp.words import counted
 
 _MOST_OUTLIERS = 50  # in a table
 _MOST_LABELS = 5  # of outliers in a panel
 
 
 def _ring_outliers(sheet: Sheet, axes: Axes, x: Floats, rows: pd.DataFrame) -> None:
-    on = rows["outlier"].to_numpy() & rows["deviation_pct"].notna().to_numpy()
+    """Only lines of a file: a sampled state is exact, and its misfit is the model's."""
+    on = _named_outliers(rows).to_numpy() & rows["deviation_pct"].notna().to_numpy()
     if not on.any():
         return
     deviation, lines = rows["deviation_pct"].to_numpy()[on], rows["line"].to_numpy()[on]
@@ -37,9 +38,8 @@ def _ring_outliers(sheet: Sheet, axes: Axes, x: Floats, rows: pd.DataFrame) -> N
     axes.plot(x, y, "o", color="black", markersize=8, fillstyle="none", clip_on=False, zorder=4)
     sheet.key("outlier", last=True, color="black", linestyle="", marker="o", fillstyle="none")
     for i in np.argsort(-abs(deviation), kind="stable")[:_MOST_LABELS]:
-        if np.isfinite(lines[i]):
-            offset = (5, -10 if y[i] > 0 else 5)
-            axes.annotate(f"{lines[i]:.0f}", (x[i], y[i]), offset, textcoords="offset points")
+        offset = (5, -10 if y[i] > 0 else 5)
+        axes.annotate(f"{lines[i]:.0f}", (x[i], y[i]), offset, textcoords="offset points")
 
 
 def residual_picture(
@@ -104,14 +104,17 @@ def _statistics(results: Results) -> Table:
         for model, fit in results.fits.items()
         for row in fit["residuals"]
     ]
+    note = "Without the outliers. Cross-validation leaves out whole isotherms in turn."
+    if sampled := all(map(results.is_fitted_to_reference, results.fits)):
+        note += " Sampled states are exact: an outlier is one that the model cannot follow."
     header = ["Model", "Method", "Data set", "Property", "Points", "Outliers", "RMS [%]"]
     return Table(
         "Residuals and cross-validated error",
         [*header, "Cross-validated RMS [%]", "Bias [%]", "Largest [%]"],
         rows,
         labels=4,
-        note="Without the outliers. Cross-validation leaves out whole isotherms in turn.",
-        folded=all(map(results.is_fitted_to_reference, results.fits)),
+        note=note,
+        folded=sampled,
     )
 
 

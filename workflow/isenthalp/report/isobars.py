@@ -17,7 +17,7 @@ from isenthalp.report.document import (
     Picture,
     Section,
     Table,
-    counted,
+    part_of,
     pressure,
     span,
     temperature,
@@ -26,6 +26,7 @@ from isenthalp.report.results import REFERENCE_MODEL, Results
 from isenthalp.report.sampling import Curve, isotherms, read_isobar, read_rows, spread
 from isenthalp.report.sheet import Sheet, log_scale
 from isenthalp.thermo.labels import STATUSES
+from isenthalp.words import counted
 
 _MOST_PANELS = 6
 _MOST_ISOBARS = 100  # read for a curve against pressure
@@ -120,8 +121,7 @@ def _pictures(results: Results) -> Iterator[Picture]:
     groups = marks.in_groups(results.best_first) or [[]]
     for i, models in enumerate(groups, 1):
         title = f"{results.key}: μJT along {'isotherms' if by_p else 'isobars'}"
-        if len(groups) > 1:
-            title += f" ({i} of {len(groups)}, best first)"
+        title += part_of(i, len(groups)) + ", best first" * (len(groups) > 1)
         name = "mu-jt" if i == 1 else f"mu-jt-{i}"
         yield _sheet(results, panels, models, title).save(name, caption)
 

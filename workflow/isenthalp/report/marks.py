@@ -59,7 +59,7 @@ def _band(sheet: Sheet, axes: Axes, curve: Curve, colour: str, solid: Mask) -> N
     if solid.any():
         x, y = _stretches(curve, solid)
         u = np.insert(np.where(stated, curve.u, np.nan), np.flatnonzero(~solid) + 1, np.nan)
-        axes.fill_between(x, y - 2 * u, y + 2 * u, color=colour, alpha=0.2, linewidth=0)
+        axes.fill_between(x, y - 2 * u, y + 2 * u, color=colour, alpha=0.18, linewidth=0.8)
     alone = stated & _is_alone(solid)
     if alone.any():
         x, y, u = curve.x[alone], curve.y[alone], curve.u[alone]
@@ -151,7 +151,8 @@ def draw_data(sheet: Sheet, axes: Axes, x: Floats, y: Floats, u: Floats, measure
 def frame(axes: Axes, curves: Sequence[Curve], data: Sequence[Floats] = ()) -> None:
     """Fit the view to what is ok: a flagged curve may run off to any value."""
     trusted = np.concatenate([[], *(curve.y[curve.ok] for curve in curves), *data])
-    rest = np.concatenate([[], *(curve.y for curve in curves)])
+    bands = [(curve.y + side * curve.u)[curve.ok] for curve in curves for side in (-2, 2)]
+    rest = np.concatenate([[], *(curve.y for curve in curves), *bands])
     trusted, rest = trusted[np.isfinite(trusted)], rest[np.isfinite(rest)]
     if not len(trusted) and not len(rest):
         say_empty(axes, "no model has a value here")

@@ -7,7 +7,15 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from isenthalp.report import marks
-from isenthalp.report.document import MEGA, P_LABEL, PROPERTY_NAMES, T_LABEL, Picture, Section
+from isenthalp.report.document import (
+    MEGA,
+    P_LABEL,
+    PROPERTY_NAMES,
+    T_LABEL,
+    Picture,
+    Section,
+    part_of,
+)
 from isenthalp.report.results import REFERENCE_MODEL, Results
 from isenthalp.report.sampling import Curve, plain_curve, read_frame
 from isenthalp.report.sheet import Sheet, log_scale
@@ -80,8 +88,10 @@ def _inversion_pictures(results: Results) -> Iterator[Picture]:
         {model: look for model, look in zip(group, marks.LOOKS, strict=False) if model in curves}
         for group in marks.in_groups(results.best_first)
     ]
-    for i, looks in enumerate([group for group in groups if group] or [{}], 1):
-        sheet = Sheet(results.easel, f"{results.key}: inversion curves", height=_HEIGHT)
+    groups = [group for group in groups if group] or [{}]
+    for i, looks in enumerate(groups, 1):
+        title = f"{results.key}: inversion curves{part_of(i, len(groups))}"
+        sheet = Sheet(results.easel, title, height=_HEIGHT)
         axes = sheet.panel("", T_LABEL, P_LABEL)
         for model, look in looks.items():
             marks.draw_curve(sheet, axes, curves[model], look, model)

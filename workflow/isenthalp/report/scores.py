@@ -12,11 +12,11 @@ from isenthalp.report.document import (
     REGION_NAMES,
     Section,
     Table,
-    counted,
     flagged,
     number,
 )
 from isenthalp.report.results import Results
+from isenthalp.words import counted
 
 _MOST_LISTED = 30  # points of a data set that is printed whole
 FLAG_NOTE = f"{FLAG} flagged: the row's status is not ok."
@@ -25,8 +25,8 @@ FLAG_NOTE = f"{FLAG} flagged: the row's status is not ok."
 def _rankings(results: Results) -> Iterator[Table]:
     for kind, against in (("measured", "measured μJT"), ("reference", "computed μJT")):
         for region, where in REGION_NAMES.items():
-            ranking = results.ranking
-            ranked = ranking[(ranking["kind"] == kind) & (ranking["region"] == region)]
+            ranking = results.ranking[results.ranking["region"] == region]
+            ranked = ranking[ranking["kind"] == kind]
             if not len(ranked):
                 continue
             rows = [
@@ -47,6 +47,7 @@ def _rankings(results: Results) -> Iterator[Table]:
                 note="All on the same points, flagged ones too. A model with too few values there "
                 "is not ranked.",
                 kind=kind,
+                folded=len(ranked) < len(ranking) and kind != "measured",  # the best evidence shows
             )
 
 

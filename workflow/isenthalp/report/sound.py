@@ -65,7 +65,8 @@ def _picture(results: Results, model: str) -> Picture:
             p, mu = rows["p_Pa"].to_numpy() / MEGA, rows["data"].to_numpy() * MEGA
             marks.draw_points(sheet, axes, p, mu, marks.COMPUTED, "reference equation", False)
     marks.frame(axes, list(curves.values()), data)
-    marks.frame(widths, half_widths)
+    marks.frame(widths, half_widths, [np.zeros(1)])
+    widths.set_ylim(bottom=0)
     caption = f"Where the band is thinner than its line, read it on the right. {ON_A_CURVE}"
     return sheet.save(model, caption)
 
@@ -88,7 +89,8 @@ def _values(results: Results, model: str) -> Table:
         for row in table.to_dict("records")
     ]
     width = len(header) if len(reference) else 4
-    title = f"{model}: {len(rows)} of its {row_count(path):,} rows"
+    count = row_count(path)
+    title = f"{model}: {f'{len(rows)} of ' * (len(rows) < count)}its {count:,} rows"
     return Table(title, header[:width], [row[:width] for row in rows], labels=0, note=FLAG_NOTE)
 
 

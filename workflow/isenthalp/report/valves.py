@@ -13,13 +13,13 @@ from isenthalp.report.document import (
     Picture,
     Section,
     Table,
-    counted,
     fixed,
     flagged,
 )
 from isenthalp.report.results import REFERENCE_MODEL, Results
 from isenthalp.report.scores import FLAG_NOTE
 from isenthalp.report.sheet import Sheet, shortened
+from isenthalp.words import counted
 
 _MOST_LISTED = 50
 _QUOTED = "quoted, not computed here"

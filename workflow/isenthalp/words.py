@@ -1,4 +1,4 @@
-"""Wording that the commands share."""
+"""Wording that the commands and the report share."""
 
 
 def counted(count: int, noun: str) -> str:
