@@ -70,7 +70,7 @@ def test_an_inversion_curve(built, cli, tmp_path):
         (["--fluid", "metane"], "Did you mean 'methane'?"),
         (["--eos", "reference", "--eos", "lir"], "no model 'lir'"),
         (["--isobar", "3 MPa"], "no isobar at 3 MPa"),
-        (["--isobar", "3"], "with a unit"),
+        (["--isobar", "3"], "has no unit"),
         (["--units", "parsec"], "'parsec' is not a unit of"),
         (["--units", "bar,psi"], "both measure pressure"),
         (["--table", "sound"], "has no sound/"),

@@ -90,7 +90,8 @@ def page(results):
 def test_the_answer_comes_first_with_every_cell_under_its_heading(page):
     assert next(iter(page.text)) == "answer"
     assert {len(row) for row in page.rows("answer")} == {6}
-    assert [row["Model"] for row in page.answer("propylene")] == ["use reference", "next pr"]
+    # virial is flagged on most of the grid, and pr is too far from the measurements.
+    assert [row["Model"] for row in page.answer("propylene")] == ["use reference"]
 
 
 def test_the_distance_from_measurement_is_that_of_the_ranking(page, results):

@@ -55,8 +55,9 @@ def _shared_models(entries: list[_Entry]) -> list[str]:
     return [m for m in best if all(m in e.curves and _is_mostly_ok(e.curves[m]) for e in entries)]
 
 
-def _panel(sheet: Sheet, entries: list[_Entry], shared: str | None) -> None:
-    axes, shown, references = sheet.panel(shared or "", T_LABEL, MU_LABEL), [], []
+def _panel(sheet: Sheet, entries: list[_Entry], shared: str) -> None:
+    """With the model that is `shared`; without one, with each fluid's best."""
+    axes, shown, references = sheet.panel(shared, T_LABEL, MU_LABEL), [], []
     for (key, best, curves), look in zip(entries, marks.LOOKS, strict=False):
         model, label = shared or best, shortened(key, 24)
         shown.append(curves[model])
@@ -72,7 +73,7 @@ def _pictures(easel: Easel, p: int, entries: list[_Entry]) -> Iterator[Picture]:
     groups = marks.in_groups(entries)
     for i, group in enumerate(groups, 1):
         sheet = Sheet(easel, f"Fluids at {pressure(p)}{part_of(i, len(groups))}", height=3.2)
-        for model in _shared_models(group) or [None]:
+        for model in _shared_models(group) or [""]:
             _panel(sheet, group, model)
         yield sheet.save(f"fluids-{p}Pa" + f"-{i}" * (i > 1), "")
 

@@ -16,7 +16,7 @@ from isenthalp.report.document import MEGA
 
 _MOST_ROWS = 500  # of a curve, beside those where its flags change
 _BATCH = 100_000
-_PROBED = 300  # values on each axis of a grid, to find where it is not empty
+_PROBED = 301  # values on each axis, to find where a grid is not empty; 300 steps divide evenly
 _MU = "mu_JT_K_per_Pa"
 _COLUMNS = ["T_K", "p_Pa", _MU, f"u_{_MU}", "phase", "status"]
 
