@@ -1,4 +1,4 @@
-"""Time the workflow as a user runs it, on a copy of the default study."""
+"""Time the workflow as a user runs it: on a copy of the default study, and on large grids."""
 
 import os
 import shutil
@@ -6,45 +6,98 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
+
+import psutil
 
 ROOT = Path(__file__).parents[2]
 NEW_FILE = "resources/data/methane/density_douslin1964.csv"
+# Ten thousand temperatures, through liquid, gas and supercritical states.
+LARGE = """
+fluids:
+  methane:
+    isobars: {{from: {step} kPa, to: 20 MPa, step: {step} kPa}}
+    temperatures: {{from: 100.03 K, to: 400 K, step: 0.03 K}}
+    eos: [pr]
+"""
 
 
-def _seconds(*arguments: object, says: str) -> float:
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float  # the most that all of its processes held at once
+
+
+def _resident(process: psutil.Process) -> int:
+    with suppress(psutil.Error):
+        return sum(each.memory_info().rss for each in (process, *process.children(recursive=True)))
+    return 0
+
+
+def _cost(*arguments: object, says: str) -> Cost:
     command = [sys.executable, "-P", "-m", "isenthalp", *map(str, arguments)]
     # An installed package has its byte code.
     environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
-    start = time.perf_counter()
-    done = subprocess.run(command, capture_output=True, text=True, env=environment)
-    if done.returncode or says not in done.stdout:
-        raise RuntimeError(f"{command} did not say '{says}':\n{done.stdout}{done.stderr}")
-    return time.perf_counter() - start
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    start, peak = time.perf_counter(), 0
+    with subprocess.Popen(command, env=environment, **options) as process:
+        while process.returncode is None:
+            try:
+                printed, _ = process.communicate(timeout=0.25)
+            except subprocess.TimeoutExpired:
+                peak = max(peak, _resident(psutil.Process(process.pid)))
+    if process.returncode or says not in printed:
+        raise RuntimeError(f"{command} did not say '{says}':\n{printed}")
+    return Cost(time.perf_counter() - start, peak / 1e6)
 
 
-def run() -> list[tuple[str, str, str]]:
-    """What was timed, its time and its target. Short commands count at their best of five."""
+def _build(study: Path, says: str) -> Cost:
+    return _cost("run", "-d", study, "--cores", 2, says=says)
+
+
+def default_study() -> list[tuple[str, str, str]]:
+    """Short commands count at their best of five."""
     with tempfile.TemporaryDirectory() as folder:
         study = Path(folder)
         for name in ("config", "resources"):
             shutil.copytree(ROOT / name, study / name)
-        build = ("run", "-d", study, "--cores", 2)
-        help_time = min(_seconds("--help", says="Usage") for _ in range(5))
-        whole = _seconds(*build, says="Built")
-        idle = min(_seconds(*build, says="Nothing to be done") for _ in range(5))
+        usage = min(_cost("--help", says="Usage") for _ in range(5))
+        whole = _build(study, "Built")
+        idle = min(_build(study, "Nothing to be done") for _ in range(5))
         (study / NEW_FILE).unlink()
-        _seconds(*build, says="Built 1 of")
+        _build(study, "Built 1 of")
         shutil.copy(ROOT / NEW_FILE, study / NEW_FILE)
-        refit = _seconds(*build, says="Rebuilt")
+        refit = _build(study, "Rebuilt")
     return [
-        ("The whole default study, with its report", f"{whole:.0f} s", "120 s"),
-        ("Nothing to do", f"{idle:.1f} s", "3 s"),
-        ("One new data file, to tables and report", f"{refit:.1f} s", "20 s"),
-        ("isenthalp --help", f"{help_time:.2f} s", "0.3 s"),
+        ("The whole default study, with its report", f"{whole.seconds:.0f} s", "120 s"),
+        ("Nothing to do", f"{idle.seconds:.1f} s", "3 s"),
+        ("One new data file, to tables and report", f"{refit.seconds:.1f} s", "20 s"),
+        ("isenthalp --help", f"{usage.seconds:.2f} s", "0.3 s"),
     ]
+
+
+def _large_study(millions: int) -> Cost:
+    with tempfile.TemporaryDirectory() as folder:
+        (Path(folder) / "config").mkdir()
+        (Path(folder) / "config/config.yaml").write_text(LARGE.format(step=200 / millions))
+        return _build(Path(folder), f" {100 * millions:,} tables")
+
+
+def large_grids() -> list[tuple[str, str, str]]:
+    one, ten = _large_study(1), _large_study(10)
+    return [
+        ("One million rows of pr, with the report", f"{one.seconds:.0f} s", ""),
+        ("Ten million rows", f"{ten.seconds:.0f} s", f"{10 * one.seconds:.0f} s (linear)"),
+        ("Ten million rows, memory of all processes", f"{ten.megabytes:.0f} MB", "1000 MB"),
+    ]
+
+
+def run() -> list[tuple[str, str, str]]:
+    """What was measured, its value and its target."""
+    return default_study() + large_grids()
 
 
 if __name__ == "__main__":
     for what, measured, target in run():
-        print(f"{what:<44}{measured:>8}   target {target}")
+        print(f"{what:<44}{measured:>8}   {target}")
