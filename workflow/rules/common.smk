@@ -6,13 +6,12 @@ from snakemake.exceptions import WorkflowError
 
 from isenthalp.config.study import load_study
 from isenthalp.errors import InputError
-from isenthalp.stages.execute import Workers
+from isenthalp.stages.execute import WORKERS
 from isenthalp.stages.plan import Plan
 
 STUDY = Path(config.get("study", "."))
 FLUID_WORK = str(STUDY / "results/work/fluids/{fluid}")
 STUDY_WORK = str(STUDY / "results/work/study")
-WORKERS = Workers()
 
 # Another workflow may hand over a whole config. Otherwise it is the study's own file.
 HANDED_OVER = {k: v for k, v in config.items() if k != "study"} if "fluids" in config else None

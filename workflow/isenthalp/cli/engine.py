@@ -1,5 +1,7 @@
 """Drive Snakemake, and show its progress."""
 
+import os
+import re
 import subprocess
 import sys
 from contextlib import suppress
@@ -10,7 +12,7 @@ from shutil import which
 
 from isenthalp.bundle import bundled, snakefile
 from isenthalp.errors import InputError
-from isenthalp.stages.execute import BAD_INPUT
+from isenthalp.stages.execute import BAD_INPUT, modules_for, workers_for
 from isenthalp.stages.job import Job
 
 _MOST_PROBLEMS = 5
@@ -47,7 +49,8 @@ def _follow(process: "subprocess.Popen[bytes]", pending: list[Job]) -> None:
 
 def _problems(pending: list[Job]) -> list[str]:
     logs = (job.log.read_text(encoding="utf-8") for job in pending if job.log.exists())
-    return [log.partition(BAD_INPUT)[2].strip() for log in logs if BAD_INPUT in log]
+    found = (re.search(f"^{BAD_INPUT}(.*)", log, re.M | re.S) for log in logs)
+    return [problem[1].strip() for problem in found if problem]
 
 
 @dataclass(frozen=True)
@@ -57,14 +60,20 @@ class Snakemake:
     profile: str | None
     arguments: list[str]  # the user's own
 
-    def _command(self) -> list[str]:
+    def _program(self, pending: list[Job]) -> list[str]:
+        if self.profile or self.arguments or not pending:
+            return ["snakemake"]
+        count = min(workers_for(pending), self.cores or os.cpu_count() or 1)
+        return ["isenthalp.stages.launch", str(count), ",".join(modules_for(pending))]
+
+    def _command(self, pending: list[Job]) -> list[str]:
         # On a cluster, --cores would limit the cores of all running jobs together.
         where = ["--profile", str(_find_profile(self.study, self.profile))] if self.profile else []
         if self.cores or not self.profile:
             where += ["--cores", str(self.cores or "all")]
         # The receipts' names decide what is out of date, so Snakemake's own records are not needed.
         return [
-            *(sys.executable, "-P", "-m", "snakemake", *where),
+            *(sys.executable, "-P", "-m", *self._program(pending), *where),
             *("--snakefile", snakefile(), "--directory", str(self.study)),
             *("--nolock", "--ignore-incomplete", "--drop-metadata", "--scheduler", "greedy"),
             "--keep-going",
@@ -72,11 +81,11 @@ class Snakemake:
         ]
 
     def dry_run(self) -> int:
-        return subprocess.call([*self._command(), "--dry-run"])
+        return subprocess.call([*self._command([]), "--dry-run"])
 
     def run(self, pending: list[Job], lock: int) -> int:
         """Snakemake inherits the lock, so that it holds for as long as any job can run."""
-        command = self._command()
+        command = self._command(pending)
         if self.arguments:  # they may ask Snakemake for anything, so it speaks for itself
             return subprocess.call(command, pass_fds=[lock])
         for job in pending:

@@ -1,5 +1,6 @@
 """Run jobs in worker processes that outlive them: loading CoolProp takes longer than a job."""
 
+import gc
 import multiprocessing
 import os
 import threading
@@ -25,6 +26,7 @@ def _start_worker(parent: int) -> None:
     # One thread: jobs share the cores, and sums must not depend on how many there are.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[name] = "1"
+    gc.set_threshold(50_000)  # by default, it searches the libraries' objects again and again
 
     def end_with_parent() -> None:
         while os.getppid() == parent:
@@ -64,21 +66,45 @@ def perform(job: Job, receipt: Path) -> str | None:
         return problem
 
 
+def workers_for(jobs: list[Job]) -> int:
+    """One a fluid at most: a second would load for longer than it could save."""
+    return len({job.fluid for job in jobs} - {None}) or 1
+
+
+def modules_for(jobs: list[Job]) -> list[str]:
+    """What the jobs are sure to load."""
+    modules = [f"isenthalp.stages.{job.stage}" for job in jobs]
+    if any(job.stage == "prepare" and not job.settings["constants"] for job in jobs):
+        modules.insert(0, "isenthalp.thermo.library")
+    return list(dict.fromkeys(modules))
+
+
+def _load(modules: list[str]) -> None:
+    for name in modules:
+        import_module(name)
+
+
 def _new_worker() -> ProcessPoolExecutor:
     context = multiprocessing.get_context("spawn")
     return ProcessPoolExecutor(1, context, _start_worker, (os.getpid(),))
 
 
 class Workers:
-    """Processes that start when a job first needs them."""
+    """Processes that start, at the latest, when a job first needs them."""
 
     def __init__(self) -> None:
         self._idle: PriorityQueue[tuple[int, ProcessPoolExecutor]] = PriorityQueue()
         self._started, self._most = count(), inf
 
     def expect(self, jobs: list[Job]) -> None:
-        """One worker a fluid at most: a second would load for longer than it could save."""
-        self._most = len({job.fluid for job in jobs} - {None}) or inf
+        self._most = workers_for(jobs) if jobs else inf
+
+    def start(self, number: int, modules: list[str]) -> None:
+        """Ahead of the jobs. A module that fails to load is reported by the job that needs it."""
+        for _ in range(number):
+            worker = _new_worker()
+            worker.submit(_load, modules)
+            self._idle.put((next(self._started), worker))
 
     def _take(self) -> tuple[int, ProcessPoolExecutor]:
         """The oldest idle one, which has loaded the most."""
@@ -104,3 +130,6 @@ class Workers:
             return problem
         finally:
             self._idle.put((age, worker))
+
+
+WORKERS = Workers()

@@ -39,7 +39,7 @@ def _software(presents: bool) -> dict[str, str]:
         stray = "__pycache__" in name.parts or name.name.startswith(".")
         if name.parts[0] not in left_out and not stray and path.is_file():
             digest.update(name.as_posix().encode() + path.read_bytes())
-    libraries = _LIBRARIES + ["jinja2", "matplotlib"] * presents
+    libraries = _LIBRARIES + ["jinja2", "matplotlib", "pillow"] * presents
     return {"source": digest.hexdigest()} | {name: version(name) for name in libraries}
 
 

@@ -53,26 +53,27 @@ def _compare(fluid: Fluid, data: Dataset, values: pd.DataFrame) -> Iterator[pd.D
     rows = _with_pressure(data)
     if not len(rows):
         return
-    values = values.set_axis(rows.index)
     T, p = rows["T_K"].to_numpy(), rows["p_Pa"].to_numpy()
     dense = fluid.is_dense(T, p, fluid.real_phase(T, p).liquid)
-    shared = rows[["line", "T_K", "p_Pa"]].assign(
-        dataset=data.name,
-        kind=data.kind,
-        point=rows.index,
-        region=np.where(dense, "above_boyle", "below_boyle"),
-        **{name: values[name].astype(str) for name in ("eos", "basis", "status")},
-    )
+    shared = {
+        **{name: rows[name].array for name in ("line", "T_K", "p_Pa")},
+        **{name: values[name].astype(str).array for name in ("eos", "basis", "status")},
+        "dataset": data.name,
+        "kind": data.kind,
+        "point": rows.index,
+        "region": np.where(dense, "above_boyle", "below_boyle"),
+    }
     for name, column in ((n, PROPERTY_COLUMNS[n]) for n in _SCORED if PROPERTY_COLUMNS[n] in rows):
-        given, model = rows[column], values[column]
-        yield shared.assign(
-            property=name,
-            data=given,
-            u_data=rows.get(f"u_{column}", np.nan),
-            model=model,
-            u_model=values.get(f"u_{column}", np.nan),
-            deviation_pct=100 * (model - given) / given.abs().where(given != 0),
-        )[given.notna()]
+        given, model = rows[column].to_numpy(), values[column].to_numpy()
+        own = {
+            "property": name,
+            "data": given,
+            "u_data": np.asarray(rows.get(f"u_{column}", np.nan)),
+            "model": model,
+            "u_model": np.asarray(values.get(f"u_{column}", np.nan)),
+            "deviation_pct": 100 * (model - given) / np.where(given == 0, np.nan, abs(given)),
+        }
+        yield pd.DataFrame(shared | own)[~np.isnan(given)]
 
 
 def _of_models(job: Job, prepared: Prepared) -> Iterator[pd.DataFrame]:
