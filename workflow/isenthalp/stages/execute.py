@@ -66,6 +66,12 @@ def perform(job: Job, receipt: Path) -> str | None:
         return problem
 
 
+def _perform_in(folder: Path, job: Job, receipt: Path) -> str | None:
+    """A worker may have started before Snakemake entered the study, which paths are relative to."""
+    os.chdir(folder)
+    return perform(job, receipt)
+
+
 def workers_for(jobs: list[Job]) -> int:
     """One a fluid at most: a second would load for longer than it could save."""
     return len({job.fluid for job in jobs} - {None}) or 1
@@ -118,7 +124,7 @@ class Workers:
             return "the rules' paths were moved. Name a study's folder with the config key study."
         age, worker = self._take()
         try:
-            return worker.submit(perform, job, receipt).result()
+            return worker.submit(_perform_in, Path.cwd(), job, receipt).result()
         except BrokenExecutor:
             worker = _new_worker()
             problem = (
