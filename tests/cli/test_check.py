@@ -10,7 +10,7 @@ import pytest
 
 from datafiles import ARGON, ARGON_KG_PER_MOL, HEADER, PLAIN, ROWS, block, save, thermoml
 from isenthalp.cli import main
-from studies import write_study
+from studies import ROOT, write_study
 
 
 @pytest.fixture
@@ -73,6 +73,12 @@ def test_the_folder_or_the_study_names_the_fluid(tmp_path, run):
         "4 rows, mine"
         in run("check", "resources/data/argon/b.csv", "-d", study, "--fluid", "mine")[1]
     )
+
+
+def test_predictions_are_read_beside_their_valve_cases(run):
+    status, out, _ = run("check", "resources/valves/pipeline_study_methods.csv", "-d", ROOT)
+    assert (status, out.count("->  T_out_")) == (0, 5)
+    assert "25 valve cases, lean-gas" in out
 
 
 @pytest.mark.parametrize(

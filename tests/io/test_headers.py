@@ -76,6 +76,7 @@ def test_headings(tmp_path, column, heading, written):
             for h in ("c (m/s)", "u/(m·s⁻¹)", "U [M/S]", "v [m/s]", "Speed of sound m/s")
         ),
         ("c_p/(kJ·kg⁻¹·K⁻¹)", "cp_J_per_mol_K", CP, 1e-3 / M),
+        ("Sound Spd. (mph)", "w_m_per_s", SPEEDS, 1 / c.mph),
         ("Cp/R", "cp_J_per_mol_K", CP, 1 / 8.314462618),
         ("μ_JT/(K·MPa⁻¹)", "mu_JT_K_per_Pa", MU, 1e6),
         ("µ [°C/atm]", "mu_JT_K_per_Pa", MU, c.atm),
@@ -245,7 +246,9 @@ def test_a_webbook_table_is_not_called_measured(tmp_path):
             "vapor",
         )
 
-    data = read(tmp_path, table(header.replace("|", "\t"), row, "\t"))
+    vacuum = "300|0.0000|0.0000|infinite|1|1|0.52033|322.59|undefined|22.7|vapor"
+    data = read(tmp_path, (table(header, row, "|") + vacuum).replace("|", "\t"))
+    assert any("line 6: no pressure and no density" in note for note in data.notes)
     assert_is_argon(data)
     assert data.kind == "reference"
     for column, values in (("cp_J_per_mol_K", CP), ("w_m_per_s", SPEEDS), ("mu_JT_K_per_Pa", MU)):

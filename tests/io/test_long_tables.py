@@ -26,6 +26,7 @@ def outcome(path):
         f"é,{ROWS[0]},",
         f"#a,{ROWS[0]},b",
         f"Mean,{ROWS[0]},",
+        f"a,{ROWS[0]},average",
         f'"a",{ROWS[0]},"b"',
         f"a,{ROWS[0]},b,c",
         f"a,{ROWS[0]}*,b",

@@ -81,6 +81,9 @@ FORMS = {
     "powers of ten": each("{}×10⁰,{}0e−0,+{}", HEADER),
     "as text for Excel": each('\'{},="{}",{}', HEADER),
     "a mean below": each("a,{},{},{}", "run," + HEADER) + "Mean,293.6,9.7,150.5\n",
+    "a mean marked at the right": PLAIN.replace("m3]", "m3],note") + "293.6,9.7,150.5,average\n",
+    "a mean in each row": each("{},{},{},mean", HEADER + ",statistic"),
+    "a title in angle brackets": "<Run 3>\n" + PLAIN,
     "blocks side by side": lines(
         f"{HEADER},,{HEADER}", *map(",,".join, zip(ROWS[:2], ROWS[2:], strict=True))
     ),
@@ -241,6 +244,7 @@ def test_a_decimal_comma_cannot_spill_into_a_remark(tmp_path):
         ("# kind: smoothed\n" + PLAIN, "measured or reference"),
         ("# fluid: neon\n" + PLAIN, "of neon, not of Argon"),
         (table(HEADER + ",x1", lambda *row: (*row, row[1] / 100)), "composition"),
+        (table(HEADER + ",x1", lambda *row: (*row, 0.95)), "data of a mixture"),
     ],
 )
 def test_a_file_that_cannot_be_read_says_why(tmp_path, content, message):

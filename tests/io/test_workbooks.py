@@ -61,6 +61,13 @@ def test_each_sheet_is_read_or_reported(tmp_path):
         read_all(path, sheet="run C")
 
 
+def test_a_sheets_name_may_hold_its_fluid_among_other_words(tmp_path):
+    path = workbook(tmp_path, {"Ar 300 K": TABLE, "CO 300 K": TABLE, "C2": TABLE})
+    found = read_all(path)
+    assert [data.name for data in found] == ["lab book (Ar 300 K)", "lab book (C2)"]
+    assert "another fluid, CarbonMonoxide" in found[0].notes[0]
+
+
 def test_numbers_stored_as_text(tmp_path):
     rows = [TABLE[0], ["250,5", " 2.5 ", "49,540"], [273.15, 5.25, "96,65"]]
     assert_is_argon(*read_all(workbook(tmp_path, {"a": rows})), ARGON[:2])

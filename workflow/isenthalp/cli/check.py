@@ -9,6 +9,7 @@ import typer
 from isenthalp.errors import InputError, suggestion
 
 if TYPE_CHECKING:
+    from isenthalp.config.study import Case
     from isenthalp.eos.substance import Substance
     from isenthalp.io.dataset import Dataset
 
@@ -21,6 +22,31 @@ def _folder_fluid(path: Path) -> "Substance | None":
     folder = path.absolute().parent
     is_named = folder.parent.parts[-2:] == ("resources", "data") and identify(folder.name)
     return read_fluid(folder.name) if is_named else None
+
+
+def _read_predictions(path: Path, case: "Case", folder: Path) -> "Dataset":
+    """They have a meaning only beside the fluid's valve cases."""
+    import pandas as pd
+
+    from isenthalp.io.dataset import Dataset
+    from isenthalp.io.predictions import read_predictions
+    from isenthalp.io.reader import read_datasets
+
+    found = [
+        pd.concat([data.rows, data.extras], axis=1)
+        for entry in case.valves
+        for data in read_datasets(folder / entry.path, case.substance, entry.columns, entry.choices)
+        if data.is_valve_cases
+    ]
+    cases = pd.concat(found, ignore_index=True)
+    predicted = read_predictions(path, cases)
+    headings = {f"T_out_{name}_K": name for name in predicted}
+    rows = cases[["line", "T_K", "p_Pa", "p_out_Pa"]].assign(
+        **{column: predicted[name] for column, name in headings.items()}
+    )
+    return Dataset(
+        path.stem, str(path), rows, pd.DataFrame(), "reference", fluid=case.key, headings=headings
+    )
 
 
 def _read_in_study(path: Path, fluid: str | None, folder: Path) -> list["Dataset"]:
@@ -36,6 +62,9 @@ def _read_in_study(path: Path, fluid: str | None, folder: Path) -> list["Dataset
             hint = suggestion(fluid, keys) or f" It has {', '.join(keys)}."
             raise InputError(f"--fluid: the study has no fluid '{fluid}'.{hint}")
     for case in cases:
+        predictions = case.section.valve_predictions
+        if predictions and (folder / predictions).resolve() == path.resolve():
+            return [_read_predictions(path, case, folder)]
         for entry in case.data + case.valves:
             if (folder / entry.path).resolve() == path.resolve():
                 return read_datasets(path, case.substance, entry.columns, entry.choices)

@@ -10,7 +10,7 @@ from isenthalp.errors import InputError
 from isenthalp.io.choices import Choices
 from isenthalp.io.dataset import Dataset
 from isenthalp.io.encoding import decode, read_bytes
-from isenthalp.io.names import identify, is_same_fluid
+from isenthalp.io.names import is_same_fluid
 from isenthalp.io.reading.conversion import convert
 from isenthalp.io.reading.plausibility import check_plausible
 from isenthalp.io.reading.readings import NoTable, Place, Readings
@@ -18,6 +18,7 @@ from isenthalp.io.reading.selection import own_rows, substance_of
 from isenthalp.io.reading.table import read_tables
 from isenthalp.io.reading.text import read_text
 from isenthalp.io.reading.thermoml import read_thermoml
+from isenthalp.io.reading.titles import fluid_of_sheet
 from isenthalp.io.reading.workbook import is_workbook, read_sheets
 
 _Found = tuple[list[Readings], list[str]]  # tables, and notes on the file as a whole
@@ -29,19 +30,22 @@ def _from_workbook(
     tables: list[Readings] = []
     skipped = []
     for name, grid in read_sheets(raw, file, only):
-        place, named = Place(file, name), None if only else identify(name)
+        place, named = Place(file, name), None if only else fluid_of_sheet(name, substance)
         try:
             if grid is None:
                 raise NoTable(f"{place} is hidden. To read it, name it under `sheet`.")
             found = read_tables(grid, place, columns)
             stated = found[0].about.fluid
             if named and substance and not (stated or is_same_fluid(named, substance)):
-                raise NoTable(f"{place} is named after another fluid, {named.name}.")
+                raise NoTable(
+                    f"{place} is named after another fluid, {named.name}. To read it all the "
+                    "same, name it under `sheet`."
+                )
         except NoTable as reason:
             skipped.append(str(reason))
             continue
         for table in found:
-            about = replace(table.about, fluid=table.about.fluid or (name if named else ""))
+            about = replace(table.about, fluid=table.about.fluid or (named.name if named else ""))
             part = name if len(found) == 1 else f"{name}, {table.part}"
             tables.append(replace(table, part=part, about=about))
     if not tables:
@@ -54,7 +58,7 @@ def _tables(
 ) -> _Found:
     raw, file = read_bytes(path), path.as_posix()
     text, encoding = ("", "") if is_workbook(raw) else decode(raw, file)
-    is_markup = bool(re.match(r"\s*<[?!\w]", text[:1000]))
+    is_markup = bool(re.match(r"(?i)\s*<([?!]|[\w:]*DataReport|html|table)", text[:1000]))
     for key, given, suits, form in (
         ("sheet", choices.sheet, not encoding, "a workbook"),
         ("compound", choices.compound, is_markup, "ThermoML"),

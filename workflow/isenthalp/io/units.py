@@ -99,6 +99,7 @@ _SPELLINGS = {
     "liter": "l liter litre",
     "milliliter": "ml cc",
     "second": "s sec",
+    "mile_per_hour": "mph",
     "joule": "j",
     "kilojoule": "kj",
     "calorie": "cal",

@@ -99,15 +99,17 @@ class Body:
 
     def _without_summaries(self, rows: Ints) -> Ints:
         """A mean below a table is no measurement."""
-        if 0 in self._used:
-            return rows
-        summary = as_mask(pc.match_substring_regex(self._grid.column(0, rows), SUMMARY))
-        # "min" and "max" name load cases too: only what follows a mean or a total goes with it.
-        labels = [self._grid.row(i)[0].lower() for i in rows[summary]]
-        if all(label.startswith(("min", "max")) for label in labels):
-            return rows
-        self.notes.append(f"{self._place.at(rows[summary] + 1)}: a summary of rows; left out.")
-        return rows[~summary]
+        widest = min(int(self._grid.filled[rows].max(initial=0)), self._width + 1)
+        for j in sorted(set(range(widest)) - set(self._used)):
+            cells = self._grid.column(j, rows)
+            summary = as_mask(pc.match_substring_regex(cells, SUMMARY))
+            # "min" and "max" name load cases too: they count only beside a mean or a total.
+            labels = pc.utf8_lower(cells.filter(summary)).to_pylist()
+            if not (summary.all() or all(label.startswith(("min", "max")) for label in labels)):
+                where = self._place.at(rows[summary] + 1)
+                self.notes.append(f"{where}: a summary of rows; left out.")
+                rows = rows[~summary]
+        return rows
 
     def _holds_numbers(self, j: int, rows: Ints) -> Mask:
         cells = self._grid.column(j, rows)

@@ -17,8 +17,6 @@ from isenthalp.io.reading.body import SUMMARY
 from isenthalp.io.reading.grid import Grid
 from isenthalp.io.reading.readings import Readings, Series
 
-_NO_PLAIN_ROW = rf"^[#%!/]|{SUMMARY}"
-
 
 def _parse(rows: bytes, delimiter: str, width: int, numeric: list[int], decimal: str) -> Any:
     types = {str(j): pa.float64() if j in numeric else pa.string() for j in range(width)}
@@ -56,8 +54,10 @@ def extend(top: Readings, grid: Grid, text: str) -> Readings | None:
         ):
             return None
     words = {j: pc.utf8_trim_whitespace(table[j]) for j in others}
-    if 0 in words and pc.any(pc.match_substring_regex(words[0], _NO_PLAIN_ROW)).as_py():
-        return None
+    for j, column in words.items():
+        pattern = SUMMARY if j else f"^[#%!/]|{SUMMARY}"  # comments and means are not plain rows
+        if pc.any(pc.match_substring_regex(pc.unique(column), pattern)).as_py():
+            return None
 
     def whole(columns: list[Series]) -> list[Series]:
         return [replace(s, numbers=numbers[s.position or 0]) for s in columns]

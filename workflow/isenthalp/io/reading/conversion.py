@@ -76,6 +76,14 @@ def _refuse(table: Readings, rows: Mask, series: Series, cause: str) -> None:
         )
 
 
+def _without_vacuum(table: Readings) -> Readings:
+    """A computed isotherm, as in the NIST WebBook, may start at zero pressure."""
+    zero = {s.quantity: s.numbers == 0 for s in table.values if not s.unit.offset}
+    if "p" in zero and "rho" in zero:
+        return table.without(zero["p"] & zero["rho"], "no pressure and no density")
+    return table
+
+
 def _check_signs(table: Readings, molar_mass: float | None) -> None:
     for series in table.values:
         try:
@@ -163,6 +171,7 @@ def convert(
 ) -> tuple[Readings, pd.DataFrame, dict[str, str]]:
     """The complete rows as they were written, the same in SI, and the heading of each column."""
     molar_mass = substance.molar_mass if substance else None
+    table = _without_vacuum(table)
     _check_signs(table, molar_mass)
     columns = si_columns(table.values, molar_mass)
     _check_twins(table, columns, molar_mass)

@@ -266,4 +266,5 @@ class Headers:
         for key in self._columns:
             if key not in self._matched:
                 hint = suggestion(key, self._names) or " Use a heading or a column's number."
+                hint += " To map one sheet only, name it under `sheet`." * bool(place.sheet)
                 raise InputError(f"{place} has no column '{key}', which `columns` maps.{hint}")

@@ -17,7 +17,8 @@ from isenthalp.io.spelling import NUMBER, split_number, tidy
 
 _HEAD = 500  # cells that are searched before all the others are
 _MISSING = re.compile(
-    r"-*|\.+|\?|/|nan|na|n/a|#n/a|#nv|n\.a\.|n\.?d\.?|null|none|undefined|missing", re.IGNORECASE
+    r"-*|\.+|\?|/|nan|na|n/a|#n/a|#nv|n\.a\.|n\.?d\.?|null|none|undefined|infinite|missing",
+    re.IGNORECASE,
 )
 _PLAIN = r"^[-+]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?$"
 _FLOAT = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"

@@ -130,6 +130,14 @@ def own_rows(table: Readings, substance: Substance | None) -> Readings:
             f"{table.place}: '{fractions.name}' looks like a composition, and it varies. Give "
             "each composition a file of its own; if the column is something else, rename it."
         )
+    if fractions is not None and substance and _is_pure(substance):
+        value = fractions.iloc[0]
+        if re.fullmatch(r"0?[.,](?!99)\d*[1-9]\d*", value):  # 0.99… is a purity
+            raise InputError(
+                f"{table.place}: '{fractions.name}' is {value}, so these look like data of a "
+                f"mixture, not of {substance.name}. Give the fluid its `composition`; if the "
+                "column is something else, rename it."
+            )
     phases = _labels(table, "phase|state")
     if phases is None:
         return table

@@ -178,7 +178,7 @@ def _start_of_titles(grid: Grid, header: Header) -> int:
     return start
 
 
-def _where_no_header(grid: Grid, place: Place) -> str:
+def _no_header(grid: Grid, place: Place) -> str:
     numbers = np.flatnonzero(grid.is_data)
     if not len(numbers):
         return f"{place}: found no table, since no row has two numbers"
@@ -191,9 +191,9 @@ def read_tables(grid: Grid, place: Place, columns: Mapping[str, str]) -> list[Re
     found = search.find()
     if not found:
         raise NoTable(
-            f"{_where_no_header(grid, place)}. It needs a header such as T [K],p [MPa],rho [kg/m3] with "
-            "rows of numbers below it. If the file names no columns, or in other words, map them "
-            "under `columns` in the config."
+            f"{_no_header(grid, place)}. It needs a header such as T [K],p [MPa],rho [kg/m3] "
+            "with rows of numbers below it. If the file names no columns, or in other words, map "
+            "them under `columns` in the config."
         )
     search.check_mapping(place)
     # A header that is only repeated, as on each page of a report, starts no new table.

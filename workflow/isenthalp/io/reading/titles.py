@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable
 
-from isenthalp.eos.substance import Component
+from isenthalp.eos.substance import Component, Substance
 from isenthalp.errors import InputError
-from isenthalp.io.names import identify
+from isenthalp.io.names import identify, is_same_fluid
 from isenthalp.io.reading.about import entry
 from isenthalp.io.reading.readings import QUANTITIES, Place, Series
 
@@ -14,6 +14,7 @@ _SUBJECT = re.compile(
     r"|properties|results) (?:of|for|in) (?:(?:pure|compressed|liquid|gaseous) )*(.+)"
 )
 _LEAD = re.compile(r"(?i)^[#%!/\s]*(?:table \w+\W+)?")
+_RUN = re.compile(r"(?i)[cd]\d|mm")  # aliases of fluids, but more often labels
 _GAUGE = re.compile(r"(?i)gau?ge pressure|\b(is|are|as) gau?ge\b|\(gau?ge\)|^\W*gau?ge\W*$")
 _ABSOLUTE = re.compile(r"(?i)abs|bara\b|psia\b|[ (\[]a[)\]]|[rai] a\b")
 
@@ -33,6 +34,15 @@ def fluids_named(prose: Iterable[tuple[int, str]]) -> dict[int, Component]:
     """By line."""
     found = ((line, _named(text[:300])) for line, text in prose if not entry(text))
     return {line: component for line, component in found if component}
+
+
+def fluid_of_sheet(name: str, given: Substance | None) -> Component | None:
+    """The fluid that a sheet is named after: "argon", "N2 run 3"."""
+    parts = [name] if given and given.is_mixture else [name, *re.split(r"[ _,]", name)]
+    found = [c for part in parts if not _RUN.fullmatch(part) and (c := identify(part))]
+    if not given:
+        return found[0] if len(set(found)) == 1 else None
+    return max(found, key=lambda component: is_same_fluid(component, given), default=None)
 
 
 def check_datum(prose: Iterable[tuple[int, str]], values: list[Series], place: Place) -> None:
