@@ -106,10 +106,13 @@ def test_a_formula_without_a_value_is_reported(tmp_path, cell):
 def test_an_open_document_spreadsheet(tmp_path):
     def cell(value):
         typed = f'"float" office:value="{value}"' if isinstance(value, float) else '"string"'
+        if value == "0.1 %":
+            typed = '"percentage" office:value="0.001"'
         shown = f"<text:p>{value}</text:p>"
         return f"<table:table-cell office:value-type={typed}>{shown}</table:table-cell>"
 
-    rows = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in TABLE)
+    table = [[*TABLE[0], "u(rho) [%]"], *([*row, "0.1 %"] for row in ARGON)]
+    rows = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in table)
     with zipfile.ZipFile(tmp_path / "a.ods", "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
@@ -118,7 +121,9 @@ def test_an_open_document_spreadsheet(tmp_path):
             f'<office:spreadsheet><table:table table:name="a">{rows}</table:table>'
             "</office:spreadsheet>",
         )
-    assert_is_argon(*read_all(tmp_path / "a.ods"))
+    (data,) = read_all(tmp_path / "a.ods")
+    assert_is_argon(data)
+    np.testing.assert_allclose(data.rows["u_rho_mol_per_m3"], data.rows["rho_mol_per_m3"] / 1000)
 
 
 def test_a_damaged_workbook_is_refused(tmp_path):

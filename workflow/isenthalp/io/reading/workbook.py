@@ -18,6 +18,7 @@ MOST_CELLS = 20_000_000  # from A1 to a sheet's last row and column
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
 _PERCENT_FORMAT = re.compile(rb'numFmtId="(?:9|10)"|formatCode="[^"]*%')
+_PERCENT_CELL = re.compile(rb'<table:table-cell\s[^<>]*office:value-type="percentage"[^<>]*>')
 
 
 def is_workbook(raw: bytes) -> bool:
@@ -79,6 +80,29 @@ def _show_percentages(raw: bytes, sheets: dict[str, list[list[str]]]) -> None:
                         rows[i][j] = f"{100 * cell.value:.15g}%"
 
 
+def _with_percentages_as_text(raw: bytes) -> bytes:
+    """The same for an OpenDocument file, whose cells say so themselves."""
+
+    def as_text(tag: re.Match[bytes]) -> bytes:
+        shown = re.sub(
+            rb'office:value="([^"]+)"',
+            lambda value: b'office:string-value="%.15g%%"' % (100 * float(value[1])),
+            tag[0],
+        )
+        return shown.replace(b'"percentage"', b'"string"')
+
+    packed = BytesIO()
+    with zipfile.ZipFile(BytesIO(raw)) as old:
+        if "content.xml" not in old.namelist():
+            return raw
+        with zipfile.ZipFile(packed, "w") as new:
+            for name in old.namelist():
+                content = old.read(name)
+                is_table = name == "content.xml"
+                new.writestr(name, _PERCENT_CELL.sub(as_text, content) if is_table else content)
+    return packed.getvalue()
+
+
 def _rows(sheet: Any) -> list[list[str]]:
     if sheet.start is None:
         return []
@@ -97,7 +121,10 @@ def _sheets(
 ) -> tuple[dict[str, list[list[str]]], list[str]]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    percentages = raw.startswith(_ZIP) and _inspect(raw, file)
+    percentages = False
+    if raw.startswith(_ZIP):
+        percentages = _inspect(raw, file)
+        raw = _with_percentages_as_text(raw)
     book = CalamineWorkbook.from_filelike(BytesIO(raw))
     listed = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in listed]
