@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import unicodedata
 
 import pandas as pd
@@ -6,7 +8,7 @@ import pytest
 from datafiles import HEADER, PLAIN, ROWS, table
 from isenthalp.config import grids
 from isenthalp.config.schema import Config, Section
-from isenthalp.config.study import load_study
+from isenthalp.config.study import config_file, load_study
 from isenthalp.errors import InputError
 from studies import ROOT, build, write_study
 
@@ -42,6 +44,12 @@ def test_yaml_saved_on_windows(tmp_path, encoding):
     found = load_study(tmp_path).cases[0]
     assert list(grids.temperatures(found.section.temperatures)) == [288.15]
     assert found.data[0].path == "mesures été/a.csv"
+
+
+def test_the_config_may_end_in_yml(tmp_path):
+    path = write_study(tmp_path, config()) / "config/config.yaml"
+    path = path.rename(path.with_suffix(".yml"))
+    assert (config_file(tmp_path), load_study(tmp_path).cases[0].key) == (path, "argon")
 
 
 def test_accents_match_however_the_system_stores_them(tmp_path):
@@ -187,6 +195,13 @@ def test_the_workflow_maps_columns_and_passes_on_notes(tmp_path):
     ).job("prepare", "mine")
     assert len(pd.read_parquet(job.work / "data-0.parquet")) == 4
     assert job.outcome.notes == ["a.txt, line 5: no value under 'rho [kg/m3]'; left out."]
+
+
+def test_snakemake_takes_no_file_name_for_a_pattern(tmp_path):
+    write_study(tmp_path, config(), {"resources/data/argon/run {1} <b> $x.csv": PLAIN})
+    command = [sys.executable, "-m", "snakemake", "-n", "-s", ROOT / "Snakefile", "-d", tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
 
 
 def test_every_key_is_documented():

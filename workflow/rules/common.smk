@@ -41,7 +41,9 @@ def needs(stage):
 
     def inputs(wildcards):
         job = PLAN.job(stage, wildcards.get("fluid"))
-        files = [*(earlier.receipt for earlier in job.upstream), *job.reads]
+        # Snakemake would take {x} in a file's name for a wildcard, and <x> for a variable.
+        reads = [file for file in job.reads if not set("{}<>") & set(str(file))]
+        files = [*(earlier.receipt for earlier in job.upstream), *reads]
         # The last job follows any other that runs.
         return [str(file) if job is PLAN.last else ancient(str(file)) for file in files]
 

@@ -18,7 +18,7 @@ from isenthalp.io.sources import find_files, is_folder
 from isenthalp.io.units import parse_quantity
 from isenthalp.thermo.suitability import check_cp, check_model
 
-CONFIG = Path("config/config.yaml")
+_CONFIG = Path("config/config.yaml")
 _DATA = Path("resources/data")
 
 
@@ -152,11 +152,14 @@ def _case(folder: Path, document: Document, config: Config, key: str) -> Case:
     return Case(key, section, substance, eos, data, valves)
 
 
+def config_file(folder: Path) -> Path:
+    usual, short = folder / _CONFIG, (folder / _CONFIG).with_suffix(".yml")
+    return short if short.is_file() and not usual.exists() else usual
+
+
 def load_study(folder: Path, written: Mapping[str, Any] | None = None) -> Study:
     """From the folder's config file, unless another workflow hands over a config of its own."""
-    path = folder / CONFIG
-    if not path.exists() and path.with_suffix(".yml").is_file():
-        path = path.with_suffix(".yml")
+    path = config_file(folder)
     document = Document(written, "config") if written else Document(read_yaml(path), path)
     config = document.validate()
     seen: dict[str, str] = {}

@@ -8,7 +8,7 @@ from typing import Any
 
 from ruamel.yaml import YAML
 
-from isenthalp.config.study import CONFIG
+from isenthalp.config.study import config_file
 from isenthalp.eos.registry import MODELS
 from isenthalp.errors import InputError
 from isenthalp.io.files import locked, sha256
@@ -67,7 +67,7 @@ def _about(plan: Plan, version: str) -> About:
 
 def _config(study: Path, written: Mapping[str, Any] | None) -> bytes:
     if written is None:
-        return (study / CONFIG).read_bytes()
+        return config_file(study).read_bytes()
     text = io.BytesIO()
     YAML().dump(dict(written), text)
     return text.getvalue()
