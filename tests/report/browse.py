@@ -9,6 +9,15 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
+# Chromium makes no requests of its own.
+_QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-sync",
+    "--no-first-run",
+]
 _BROKEN = """() => [
     ...[...document.images].filter(image => !image.naturalWidth)
         .map(image => `broken image: ${image.alt}`),
@@ -35,7 +44,8 @@ def problems_of(report: Path) -> list[str]:
             problems.append(f"console: {message.text}")
 
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium).new_page(offline=True)
+        browser = playwright.chromium.launch(executable_path=chromium, args=_QUIET)
+        page = browser.new_page(offline=True)
         page.route("**/*", allow_only_the_page)
         page.on("console", note)
         page.on("pageerror", lambda error: problems.append(f"script: {error}"))
