@@ -182,13 +182,13 @@ def _compare_table(name: str, sides: list[Results | None]) -> Iterator[Change]:
 
 
 def compare(old: Results, new: Results, only: set[str] | None = None) -> tuple[list[Change], int]:
-    """The changes, and how many tables were compared: all, or those named in `only`."""
+    """The changes, in all tables or in those named in `only`, and how many tables there are."""
     changes, count = list[Change](), 0
     for kind in COMPARED:
         before, after = set(old.names(kind)), set(new.names(kind))
         for name in of_kind(before | after, kind):
+            count += 1
             if only is None or name in only:
-                count += 1
                 changes += _compare_table(
                     name, [old if name in before else None, new if name in after else None]
                 )
