@@ -1,6 +1,5 @@
 """Time the public calls beside their peers. A peer that is looped over gets fewer states."""
 
-import json
 import tempfile
 from pathlib import Path
 
@@ -13,10 +12,12 @@ import isenthalp
 import thermo
 from benchmarks.timing import seconds
 from isenthalp.eos.substance import R
+from isenthalp.fit.observations import Observations, W
+from isenthalp.fit.sampling import sample_reference
 from isenthalp.io.fits import StoredFit, write_fit
-from samples import fluid_named
+from samples import fluid_named, sampled, truth
+from validation.fits import fit
 from validation.stations import LEAN
-from validation.survey import survey_model
 
 STATES, VALVES, FOR_PEERS = 1_000_000, 100_000, 20_000
 MU = "d(T)/d(P)|Hmolar"
@@ -87,19 +88,29 @@ def _cubic():
 
 
 def _fitted():
-    (T, p), model = _mixed_states(), survey_model("argon", "helmholtz", (95, 310))
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "helmholtz.json"
-        write_fit(path, StoredFit("argon", model.fluid, model.fit), {})
-        ours = seconds(lambda: isenthalp.properties("argon", T, p, path), 2) / STATES
-    theirs = _per_state(lambda T, p: PropsSI(MU, "T", T, "P", p, "Argon"), T, p)
-    return _compare("`helmholtz` with uncertainty", ours, {"CoolProp's reference": theirs}, 3)
+    """Densities alone do not fix a liquid's cp, so that fit asks CoolProp for it, row by row."""
+    (T, p), fluid = _mixed_states(), fluid_named("argon")
+    densities = sample_reference(fluid, (95, 310))
+    speeds = sampled(fluid, W, densities.T, densities.p, 1e-4)
+    peer = {"CoolProp's reference": _per_state(lambda *at: truth(fluid, "mu", *at), T, p)}
+
+    def timed(data):
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "helmholtz.json"
+            write_fit(path, StoredFit("argon", fluid, fit(fluid, data)[0].fit), {})
+            return seconds(lambda: isenthalp.properties("argon", T, p, path), 3) / STATES
+
+    own_cp = timed(Observations.join(densities, speeds))
+    return [
+        *_compare("`helmholtz` with uncertainty, fitted to ρ and w", own_cp, peer, 3),
+        *_compare("The same, fitted to ρ alone", timed(densities), peer, 3),
+    ]
 
 
 def _natural_gas():
     composition, gerg = pyaga8.Composition(), pyaga8.Gerg2008()
     for name, fraction in (part.split("=") for part in LEAN.split(",")):
-        setattr(composition, _AGA8_NAMES.get(name, name), json.loads(fraction))
+        setattr(composition, _AGA8_NAMES.get(name, name), float(fraction))
     gerg.set_composition(composition)
 
     def state(T, p):

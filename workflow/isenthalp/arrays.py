@@ -11,6 +11,7 @@ Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
 BLOCK = 8192  # few enough states that a block's temporaries stay in the processor's cache
+LONG_BLOCK = 4 * BLOCK  # where there are few temporaries, and the calls cost more than the cache
 
 
 def blocks(count: int, size: int = BLOCK) -> Iterator[slice]:

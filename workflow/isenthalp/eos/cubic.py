@@ -20,7 +20,7 @@ def cubic_energy(rho: Expr, attraction: Expr, b: Expr, d1: Expr, d2: Expr) -> Ex
     if d1 == d2:
         integral = rho / (1 + d1 * rho)
     else:
-        integral = (se.log(1 + d1 * rho) - se.log(1 + d2 * rho)) / (d1 - d2)
+        integral = se.log((1 + d1 * rho) / (1 + d2 * rho)) / (d1 - d2)
     return -se.log(1 - b * rho) - attraction * integral
 
 

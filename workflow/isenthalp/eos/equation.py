@@ -109,8 +109,7 @@ class Equation:
         return self._bound_tapes[tape]
 
     def _along(self, tape: Tape, T: Floats) -> Callable[..., list[Any]]:
-        values = tape.advance(1, self._constants(tape), T)
-        return lambda *inputs: tape.finish(values, *inputs)
+        return tape.along(self._constants(tape), T)
 
     def _caloric(self, tape: Tape, T: Floats, rho: Floats) -> Floats:
         if not self.model.reaches_ideal_gas:

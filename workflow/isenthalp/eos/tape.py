@@ -3,16 +3,18 @@
 The inputs come in groups that change ever more often: coefficients, temperature, density. Each
 operation runs once, in the earliest stage that has its operands, so a Newton loop in density
 repeats nothing that depends on temperature alone. SymEngine's own `Lambdify` has no such stages,
-and spends 60 ns a state on its calls.
+and spends 60 ns a state on its calls. A tape that has had much work is compiled (`kernel`).
 """
 
 import operator
 from collections.abc import Callable, Sequence
-from typing import Any
+from functools import cache, cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import symengine as se
 
+from isenthalp.arrays import Floats
 from isenthalp.eos.model import Expr
 
 Values = dict[int, Any]  # by slot
@@ -26,6 +28,17 @@ _FUNCTIONS: dict[type, Callable[..., Any]] = {
     se.LessThan: operator.le,
     se.StrictLessThan: operator.lt,
 }
+_LONG = 256  # states in one call
+_WORTH_COMPILING = 200_000  # states in all
+
+
+class Step(NamedTuple):
+    function: Callable[..., Any]
+    target: int
+    operands: tuple[int, ...]
+
+    def run(self, live: Values) -> None:
+        live[self.target] = self.function(*[live[slot] for slot in self.operands])
 
 
 class Tape:
@@ -35,9 +48,8 @@ class Tape:
         self._slots: dict[Any, int] = {}
         self._stage_of: list[int] = []
         self._constants: Values = {}
-        self._steps: list[list[tuple[Callable[..., Any], int, tuple[int, ...]]]] = [
-            [] for _ in groups
-        ]
+        self._steps: list[list[Step]] = [[] for _ in groups]
+        self._work = 0
         self._inputs = [[self._new(s, stage) for s in group] for stage, group in enumerate(groups)]
         self._outputs = [self._emit(se.sympify(output)) for output in outputs]
         self._spent = self._last_uses()
@@ -56,6 +68,35 @@ class Tape:
         """Run the last stage, and return the outputs. A constant output is a scalar."""
         live = self.advance(len(self._steps) - 1, values, *inputs)
         return [live[slot] for slot in self._outputs]
+
+    def along(self, constants: Values, middle: Floats) -> Callable[..., list[Any]]:
+        """A tape of three stages as a function of the last one's inputs."""
+        before = cache(lambda: self.advance(1, constants, middle))
+
+        def function(*inputs: Floats) -> list[Any]:
+            if middle.size >= _LONG and all(
+                np.shape(x) == (middle.size,) for x in (middle, *inputs)
+            ):
+                self._work += middle.size
+                if self._work >= _WORTH_COMPILING and self._compiled:
+                    slots = [*self._inputs[1], *self._inputs[2]]
+                    live = constants | dict(zip(slots, (middle, *inputs), strict=True))
+                    for action in self._compiled:
+                        action(live)
+                    return [live[slot] for slot in self._outputs]
+            return self.finish(before(), *inputs)
+
+        return function
+
+    @cached_property
+    def _compiled(self) -> list[Callable[[Values], None]]:
+        from isenthalp.eos.kernel import compile_steps
+
+        scalars = {slot for slot, stage in enumerate(self._stage_of) if not stage}
+        try:
+            return compile_steps(self._steps[1] + self._steps[2], scalars, self._outputs)
+        except OSError:  # a hardened system may forbid making machine code
+            return []
 
     def _last_uses(self) -> dict[int, set[int]]:
         needed = set(self._outputs)
@@ -81,7 +122,7 @@ class Tape:
         key = (function, operands)
         if key not in self._slots:
             stage = max(self._stage_of[slot] for slot in operands)
-            self._steps[stage].append((function, self._new(key, stage), operands))
+            self._steps[stage].append(Step(function, self._new(key, stage), operands))
         return self._slots[key]
 
     def _emit(self, node: Expr) -> int:
@@ -117,10 +158,10 @@ class Tape:
         if base == se.E:
             return self._apply(np.exp, self._emit(exponent))
         slot = self._emit(base)
-        if not exponent.is_Number or 2 * float(exponent) % 1:
+        if not exponent.is_Number or 4 * float(exponent) % 1:
             return self._apply(np.power, slot, self._emit(exponent))
         n = float(exponent)
-        if n % 1:
+        while n % 1:
             slot, n = self._apply(np.sqrt, slot), 2 * n
         if n < 0:
             slot = self._apply(operator.truediv, self._constant(1), slot)

@@ -89,14 +89,20 @@ class Fluid:
             return fluid.Tc
         return fluid.rhoc * sum(x * c.Tc / c.rhoc for x, c in fluid.parts)
 
+    @cached_property
+    def _freezing(self) -> Floats:
+        return np.array(self.freezing)
+
     def lowest_temperature(self, p: Floats) -> Floats:
-        return np.asarray(np.interp(np.log(p), *self.freezing))
+        return np.asarray(np.interp(np.log(p), *self._freezing))
 
     def is_solid(self, T: Floats, p: Floats) -> Mask:
+        solid = np.zeros(len(T), dtype=bool)
         ends = self.lowest_temperature(np.array([p.min(), p.max()]))
-        solid = ends.max() > T
-        solid[solid] = T[solid] < self.lowest_temperature(p[solid]) * (1 - 1e-12)
-        return np.asarray(solid)
+        cold = np.flatnonzero(ends.max() > T)
+        if len(cold):
+            solid[cold] = T[cold] < self.lowest_temperature(p[cold]) * (1 - 1e-12)
+        return solid
 
     def is_dense(self, T: Floats, p: Floats, liquid: Mask) -> Mask:
         """Whether the real fluid is above its Boyle density."""
@@ -107,17 +113,16 @@ class Fluid:
             from isenthalp.thermo.stability import stability_of
 
             return RealPhase(*stability_of(self.substance, self.Tc).classify(T, p))
-        t = T / self.Tc
-        cold = t < 1
-        x, level = np.sqrt(np.maximum(1 - t, 0)), t * np.log(p / self.substance.pc)
+        real, cold = RealPhase(*np.zeros((3, len(T)), dtype=bool)), np.flatnonzero(self.Tc > T)
+        t = T[cold] / self.Tc
+        x, level = np.sqrt(1 - t), t * np.log(p[cold] / self.substance.pc)
         above = [level - curve(x) for curve in self.saturation.curves]
-        liquid = cold & (above[-1] > 0)
+        real.liquid[cold] = above[-1] > 0
         if self.saturation.estimated:
-            return RealPhase(liquid, np.zeros_like(cold), cold & (abs(above[0]) < _ESTIMATE_ERROR))
-        line = _ON_THE_LINE * t
-        return RealPhase(
-            liquid, cold & (above[0] > -line) & (above[-1] < line), np.zeros_like(cold)
-        )
+            real.doubtful[cold] = abs(above[0]) < _ESTIMATE_ERROR
+        else:
+            real.two_phase[cold] = (above[0] > -_ON_THE_LINE * t) & (above[-1] < _ON_THE_LINE * t)
+        return real
 
     def label(self, T: Floats, p: Floats, liquid: Mask) -> Ints:
         """Phase codes. `liquid` is false above Tc."""

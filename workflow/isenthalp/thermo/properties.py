@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from scipy.linalg.blas import dtrmm
 
-from isenthalp.arrays import Floats, Ints, Mask, blocks
+from isenthalp.arrays import BLOCK, LONG_BLOCK, Floats, Ints, Mask, blocks
 from isenthalp.eos.model import Model
 from isenthalp.errors import InputError
 from isenthalp.thermo.fitted import Fit
@@ -52,7 +52,7 @@ class States:
         return cls(*floats, *(np.empty(count, np.int8) for _ in range(3)))  # type: ignore[arg-type]
 
     def blank_flagged(self) -> None:
-        blank = np.flatnonzero(self.status >= Status.OUT_OF_RANGE)
+        blank = np.flatnonzero(self.status >= Status.OUT_OF_RANGE.value)
         for values in (self.mu, self.u_mu, self.rho, self.Z, self.cp, self.alpha, self.w):
             values[blank] = np.nan
         self.cp_source[blank] = -1
@@ -105,7 +105,7 @@ class FluidModel:
         states = States.empty(len(T))
         with np.errstate(all="ignore"):
             rho = self.backend.density(T, p) if len(T) else T
-            for block in blocks(len(T)):
+            for block in blocks(len(T), BLOCK if self.fit else LONG_BLOCK):
                 part = self.at_density(T[block], p[block], rho[block], uncertainty)
                 for field in fields(States):
                     getattr(states, field.name)[block] = getattr(part, field.name)
@@ -136,8 +136,9 @@ class FluidModel:
         status[real.two_phase] = Status.TWO_PHASE
         status[self.fluid.is_solid(T, p)] = Status.OUT_OF_RANGE
 
-        phase = self.fluid.label(T, p, np.where(status >= Status.OUT_OF_RANGE, real.liquid, liquid))
-        phase[status == Status.TWO_PHASE] = Phase.TWO_PHASE
+        blank = status >= Status.OUT_OF_RANGE.value  # an enum would widen the array
+        phase = self.fluid.label(T, p, np.where(blank, real.liquid, liquid))
+        phase[status == Status.TWO_PHASE.value] = Phase.TWO_PHASE
         Z = p / (rho * T * local.gas_constant)
         return States(mu, u_mu, rho, Z, cp.value, local.expansion / T, w, phase, status, cp.source)
 

@@ -32,12 +32,12 @@ class _Scan:
         below, above = self.excess[rows, rungs], self.excess[rows, rungs + 1]
         rho = low + (high - low) * below / (below - above)
         found, active = np.full(len(rows), np.nan), np.arange(len(rows))
-        for _ in range(30):
+        for _ in range(60):
             if not len(active):
                 break
             isotherms = self._equation.isotherms(self._T[rows[active]])
             target = self._target[rows[active]]
-            for _ in range(4):
+            for _ in range(2):
                 value, slope = isotherms(rho)
                 low, high = np.where(value < target, rho, low), np.where(value < target, high, rho)
                 newton = rho - (value - target) / slope
@@ -61,7 +61,7 @@ def _with_fine_pass(
     equation: Equation, T: Floats, p: Floats, solve: Callable[[Floats, Floats, int], Floats]
 ) -> Floats:
     rho = np.empty_like(T)
-    for block in blocks(len(T), 1024):
+    for block in blocks(len(T), 4096):
         rho[block] = solve(T[block], p[block], _NODES)
     flat = np.flatnonzero(equation.isotherms(T)(rho)[1] < _FLAT)
     for block in blocks(len(flat), 32):
