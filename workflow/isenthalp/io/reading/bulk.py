@@ -25,7 +25,7 @@ def _parse(rows: bytes, delimiter: str, width: int, numeric: list[int], decimal:
             pa.BufferReader(rows),
             csv.ReadOptions(column_names=list(types), use_threads=False, block_size=1 << 22),
             csv.ParseOptions(delimiter=delimiter, quote_char=False, ignore_empty_lines=False),
-            csv.ConvertOptions(column_types=types, null_values=[], decimal_point=decimal),
+            csv.ConvertOptions(column_types=types, null_values=[""], decimal_point=decimal),
         )
     except pa.ArrowInvalid:
         return None
@@ -49,10 +49,11 @@ def extend(top: Readings, grid: Grid, text: str) -> Readings | None:
         return None
     numbers = {j: table[j].to_numpy() for j in numeric}
     for j, own in zip(numeric, series, strict=True):
-        if not (
-            np.isfinite(numbers[j]).all() and (numbers[j][: len(top.lines)] == own.numbers).all()
-        ):
+        is_sound = np.isfinite(numbers[j]).sum() == len(table) - table[j].null_count
+        if not (is_sound and np.array_equal(numbers[j][: len(top.lines)], own.numbers, True)):
             return None
+    if any(table[j].null_count for j in sorted(numeric)[:2]):  # such a row may be a remark
+        return None
     words = {j: pc.utf8_trim_whitespace(table[j]) for j in others}
     for j, column in words.items():
         pattern = SUMMARY if j else f"^[#%!/]|{SUMMARY}"  # comments and means are not plain rows
