@@ -86,9 +86,7 @@ def _density_near(equation: Equation, fluid: Fluid, T: Floats, p: Floats, last: 
     lost = ~(abs(step) < 1e-9 * rho)
     if lost.any():
         top = 4.5 * fluid.substance.rhoc if np.isnan(last).all() else 1.2 * float(np.nanmax(last))
-        rho[lost] = density_in_phase(
-            equation, T[lost], p[lost], lambda *at: fluid.real_phase(*at).liquid, (0, top)
-        )
+        rho[lost] = density_in_phase(equation, fluid, T[lost], p[lost], (0, top))
     return rho
 
 

@@ -31,13 +31,9 @@ def first_guess(fluid: Fluid, data: Observations) -> Floats:
         return zero
     parts = [data[data.quantity == quantity] for quantity in np.unique(data.quantity)]
     data = Observations.join(*(part[:: len(part) // _MOST_POINTS + 1] for part in parts))
-    estimate, liquid = (
-        Equation(MODELS["lkp"], fluid.substance),
-        fluid.real_phase(data.T, data.p).liquid,
-    )
-    rho = density_in_phase(
-        estimate, data.T, data.p, lambda *at: fluid.real_phase(*at).liquid, (0, np.inf)
-    )
+    estimate = Equation(MODELS["lkp"], fluid.substance)
+    liquid = fluid.real_phase(data.T, data.p).liquid
+    rho = density_in_phase(estimate, fluid, data.T, data.p)
     known = estimate.residual(data.T, rho)
     measured = liquid & (data.quantity == RHO) & np.isfinite(rho)
     if measured.any():  # corresponding states miss a polar liquid's density by up to a quarter

@@ -79,4 +79,6 @@ class Surface:
 
 def _design(box: Box, degrees: tuple[int, int], x: Floats, y: Floats) -> Floats:
     u, v = np.broadcast_arrays(*box.unit(x, y))
+    if not np.size(u):  # numpy cannot shape a matrix without rows
+        return np.empty((0, (degrees[0] + 1) * (degrees[1] + 1)))
     return np.asarray(chebvander2d(2 * u - 1, 2 * v - 1, degrees))

@@ -7,12 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from isenthalp.arrays import Floats, Ints, Mask
+from isenthalp.eos.equation import Equation
+from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Substance
 from isenthalp.thermo.fluid import Fluid
 from isenthalp.thermo.labels import CP_SOURCES
-from isenthalp.thermo.local import Backend, Local
+from isenthalp.thermo.local import Backend, Local, local_of
+from isenthalp.thermo.roots import density_in_phase
 
-OWN, MEASURED, REFERENCE = map(CP_SOURCES.index, ("eos", "measured", "reference"))
+OWN, MEASURED, REFERENCE, ESTIMATED = map(
+    CP_SOURCES.index, ("eos", "measured", "reference", "lee-kesler")
+)
+_ESTIMATE_U = 0.1  # relative: most liquids are within 5 %, but water and alcohols are far worse
 
 
 def _power_law(T: Floats, p: Floats) -> Floats:
@@ -59,6 +65,10 @@ class HeatCapacity:
     def _reference_cp(self, T: Floats, p: Floats) -> Floats:
         return self._reference.local(T, self._reference.density(T, p)).cp
 
+    def _estimated_cp(self, T: Floats, p: Floats) -> Floats:
+        equation, fluid = Equation(MODELS["lee-kesler"], self._fluid.substance), self._fluid
+        return local_of(equation, fluid.ideal, T, density_in_phase(equation, fluid, T, p)).cp
+
     def __call__(self, local: Local, p: Floats, liquid: Mask) -> Cp:
         T, choice, measured = local.T, self._choice, self._fluid.measured_cp
         source = np.full(len(T), CP_SOURCES.index("eos" if choice == "auto" else choice), np.int8)
@@ -79,13 +89,12 @@ class HeatCapacity:
         if choice == "auto" and measured:
             found, found_u = measured(T, p, liquid)
             use = wanting & np.isfinite(found)
-            value[use], u[use], source[use], wanting[use] = (
-                found[use],
-                found_u[use],
-                from_files,
-                False,
-            )
+            value[use], u[use], source[use] = found[use], found_u[use], from_files
+            wanting[use] = False
         if choice == "auto" and self._fluid.has_reference and wanting.any():
             value[wanting], source[wanting] = self._reference_cp(T[wanting], p[wanting]), REFERENCE
             wanting[:] = False
+        elif choice == "auto" and wanting.any():  # the rows stay in doubt, but come near the truth
+            value[wanting] = self._estimated_cp(T[wanting], p[wanting])
+            source[wanting], u[wanting] = ESTIMATED, _ESTIMATE_U
         return Cp(value, source, u, wanting)

@@ -29,7 +29,7 @@ CpChoice = Literal[
     "auto", "eos", "measured", "reference", "power-law", "power-law-methane", "pipeline"
 ]
 CP_CHOICES: tuple[str, ...] = get_args(CpChoice)
-CP_SOURCES = [*CP_CHOICES[1:], "sound"]
+CP_SOURCES = [*CP_CHOICES[1:], "sound", "lee-kesler"]
 
 ValveMethod = Literal["flash", "ode", "inlet", "mean", "outlet"]
 SoundMethod = Literal["isotherm", "isobar", "surface"]

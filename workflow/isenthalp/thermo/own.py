@@ -32,7 +32,7 @@ class OwnBackend:
             self._solve = partial(
                 density_in_phase,
                 self.equation,
-                is_liquid=lambda T, p: fluid.real_phase(T, p).liquid,
+                fluid,
                 limits=search_limits(*fit.region.box.y, fluid, model),
                 covered=fit.covers,
             )

@@ -7,6 +7,7 @@ import numpy as np
 from isenthalp.arrays import Floats, Ints, Mask, blocks
 from isenthalp.eos.equation import Equation
 from isenthalp.eos.substance import R
+from isenthalp.thermo.fluid import Fluid
 
 _NODES = 48
 _FINE_NODES = 1500  # near the critical point, where a loop can hide between two nodes
@@ -96,10 +97,10 @@ def stable_density(equation: Equation, T: Floats, p: Floats) -> Floats:
 
 def density_in_phase(
     equation: Equation,
+    fluid: Fluid,
     T: Floats,
     p: Floats,
-    is_liquid: Callable[[Floats, Floats], Mask],
-    limits: tuple[float, float],
+    limits: tuple[float, float] = (0, np.inf),
     covered: Callable[[Floats, Floats], Mask] | None = None,
 ) -> Floats:
     """The root in the real fluid's phase, or else any other; among several, one in the data.
@@ -107,18 +108,18 @@ def density_in_phase(
     This is for fitted equations. No data lie inside the dome, so their Gibbs energies cannot
     compare a liquid with a vapour.
     """
-    fluid = equation.substance
+    substance = equation.substance
 
     def solve(T: Floats, p: Floats, count: int) -> Floats:
         scan = _Scan(
             equation, T, p, limits[0], np.minimum(equation.max_density(T), limits[1]), count
         )
-        liquid, crossings = is_liquid(T, p), scan.crossings
+        liquid, crossings = fluid.real_phase(T, p).liquid, scan.crossings
         rows, rungs = np.nonzero(crossings & (crossings.sum(axis=1) > 1)[:, None])
         merit = crossings.astype(np.int8)
         if len(rows):
             roots = scan.refine(rows, rungs)
-            on_side = ((roots > fluid.rhoc) == liquid[rows]) | (T[rows] >= fluid.Tc)
+            on_side = ((roots > substance.rhoc) == liquid[rows]) | (T[rows] >= substance.Tc)
             merit[rows, rungs] += 2 * on_side + (covered(T[rows], roots) if covered else 0)
         best = merit == merit.max(axis=1, keepdims=True)
         chosen = np.where(liquid, _last(best), _first(best))

@@ -52,13 +52,7 @@ class ScalarBackend(ABC):
             liquid = (seeds > self._cubic.critical_density) & (1.1 * self._fluid.Tc > T)
         else:
             liquid = self._fluid.real_phase(T, p).liquid
-            seeds = density_in_phase(
-                self._cubic.equation,
-                T,
-                p,
-                lambda *at: self._fluid.real_phase(*at).liquid,
-                (0, np.inf),
-            )
+            seeds = density_in_phase(self._cubic.equation, self._fluid, T, p)
         dense = np.maximum(1.2 * seeds, 1.6 * self.critical_density)
         light = np.where(
             self._fluid.Tc > T, np.minimum(0.9 * seeds, 0.6 * self.critical_density), seeds
