@@ -6,8 +6,9 @@ from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.font_manager import FontProperties
 
 from isenthalp.report import marks, sampling
+from isenthalp.report.comparison import comparison_section
 from isenthalp.report.deviations import frame_deviations, set_looks
-from isenthalp.report.document import number
+from isenthalp.report.document import number, pressure
 from isenthalp.report.lettering import Renderer
 from isenthalp.report.sheet import Easel, Sheet, house_style, log_scale
 
@@ -52,6 +53,28 @@ def test_a_sample_of_a_grid_passes_over_its_empty_margins(tmp_path):
     table = pq.read_table(path).set_column(2, "mu_JT_K_per_Pa", pa.array(T, mask=~inside))
     pq.write_table(table, path)
     assert sampling.grid_positions(path, 6, 6).tolist() == np.flatnonzero(inside).tolist()
+
+
+def test_fluids_are_compared_on_the_models_that_suit_them_all(tmp_path):
+    T = np.array([280.0, 300, 320])
+
+    def tables(name, status):
+        rows = T, 0 * T + 1e6, ["gas"] * 3, [status] * 3
+        return {1_000_000: write_rows(tmp_path / f"{name}.parquet", *rows)}
+
+    ok, flagged = tables("ok", "ok"), tables("flagged", "extrapolated")
+
+    def width(second):
+        fluids = {"a": {"virial": ok, "elir": ok}, "b": second}
+        [picture] = comparison_section(fluids, tmp_path).pictures
+        return picture.width
+
+    # A panel for each of two shared models takes the page's width; one panel takes half.
+    assert width({"elir": ok, "virial": ok}) > 2 * width({"elir": ok, "virial": flagged})
+
+
+def test_an_isobar_in_whole_atmospheres_says_so():
+    assert (pressure(4_053_000), pressure(4e6)) == ("4.053 MPa (40 atm)", "4 MPa")
 
 
 def test_no_solid_line_or_band_touches_a_flagged_row(sheet):

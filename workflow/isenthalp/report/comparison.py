@@ -97,7 +97,9 @@ def _at_one_temperature(p: int, entries: list[_Entry]) -> list[Table]:
     highest = sorted(entries, key=lambda e: -np.nan_to_num(value(e.curves[e.model]), nan=-np.inf))
     rows = [[entry.key, *(cell(entry.curves.get(name)) for name in models)] for entry in highest]
     title = f"μJT in K/MPa at {pressure(p)} and {temperature(T)}, highest first"
-    return [Table(title, ["Fluid", *models], rows, note=FLAG_NOTE, folded=False)]
+    return [
+        Table(title, ["Fluid", *models], rows, note=FLAG_NOTE, folded=not _shared_models(entries))
+    ]
 
 
 def comparison_section(fluids: dict[str, Tables], folder: Path) -> Section | None:
