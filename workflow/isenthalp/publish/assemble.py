@@ -23,8 +23,8 @@ def _row_groups(files: list[Path]) -> Iterator[pa.Table]:
     """Short isobars share a row group, which readers scan far faster than one each."""
     schema, batches, rows = to_arrow(TABLE, pd.DataFrame()).schema, [], 0
     for file in files:
-        with pq.ParquetFile(file) as table:
-            for batch in table.iter_batches():
+        with pq.ParquetFile(file, pre_buffer=False) as table:
+            for batch in table.iter_batches(use_threads=False):
                 batches.append(batch.replace_schema_metadata())
                 rows += len(batch)
                 if rows >= _ROW_GROUP:

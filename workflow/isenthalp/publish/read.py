@@ -57,7 +57,7 @@ class Results:
             with self.store.open(name) as file:
                 if self.listing and checksum(file) != self.listing.checksums[name]:
                     raise InputError(f"{where} has changed since it was published. {remedy}")
-                table = pq.ParquetFile(file)
+                table = pq.ParquetFile(file, pre_buffer=False)
                 read_about(table.schema_arrow, where)
                 yield table
         except FileNotFoundError:
