@@ -17,6 +17,7 @@ _PACKAGE = Path(__file__).parents[1]
 _LIBRARIES = [
     "isenthalp",
     "CoolProp",
+    "llvmlite",
     "numpy",
     "pandas",
     "pint",
