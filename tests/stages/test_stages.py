@@ -139,7 +139,9 @@ def test_a_measured_cp_serves_only_where_it_was_measured(argon):
 def test_duckdb_reads_what_pandas_reads(argon):
     query = f"select sum(mu_JT_K_per_Pa), count(*) from '{argon}/tables/**/*.parquet'"
     table = pd.read_parquet(argon / "tables")
-    assert duckdb.sql(query).fetchone() == pytest.approx((table["mu_JT_K_per_Pa"].sum(), 18), 1e-9)
+    assert duckdb.sql(query).fetchall()[0] == pytest.approx(
+        (table["mu_JT_K_per_Pa"].sum(), 18), 1e-9
+    )
 
 
 def test_the_scores_show_a_cubics_wrong_sign_for_hydrogen(tmp_path):

@@ -101,13 +101,17 @@ def _learn(system: Floats, errors: ErrorModel, theta: Floats) -> tuple[Posterior
     return posterior(system, widths), widths, theta
 
 
-def _error_root(system: Floats, widths: Floats, least_offsets: Floats, estimate: Floats) -> Floats:
+def _error_root(
+    system: Floats, widths: Floats, least_offsets: Floats, estimate: Floats, jackknife: Floats
+) -> Floats:
     """A root of the coefficients' mean square error, allowing for offsets that leave no trace.
 
-    The estimate has only the offsets that the data show: each one more costs it precision.
+    The estimate has only the offsets that the data show: each one more costs it precision. The
+    jackknife shows errors that neighbours share, such as those of terms that the bank lacks.
     """
     wary = posterior(system, np.maximum(widths, np.append(widths[:_COUNT], least_offsets)))
-    return upper_root(np.column_stack([wary.root[:_COUNT], wary.mean[:_COUNT] - estimate]))
+    bias = wary.mean[:_COUNT] - estimate
+    return upper_root(np.column_stack([wary.root[:_COUNT], bias, jackknife]))
 
 
 def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
@@ -148,10 +152,10 @@ def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
             if step > 3 and settled and unrest < 0.05:
                 break
         equation = Equation(MODEL, fluid.substance, coefficients)
-        held_out = _held_out(data.T, design, np.nan_to_num(values), sigma, widths)
+        held_out, jackknife = _cross_validate(data.T, design, np.nan_to_num(values), sigma, widths)
         del design
         now = _linearise(equation, fluid, data, rho)
-        root = _error_root(system, widths, errors.least_widths, coefficients)
+        root = _error_root(system, widths, errors.least_widths, coefficients, jackknife)
         root *= max(unrest, 1)  # steps that never came to rest leave that much more open
         good = ~errors.outlier & np.isfinite(now.deviation)
         good = good if good.any() else np.isfinite(now.rho)
@@ -163,15 +167,23 @@ def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
     return FitResult(fit, residuals, details)
 
 
-def _held_out(T: Floats, design: Floats, values: Floats, sigma: Floats, widths: Floats) -> Floats:
-    """Cross-validate the last linearisation. A held-out isotherm gets no help from offsets."""
+def _cross_validate(
+    T: Floats, design: Floats, values: Floats, sigma: Floats, widths: Floats
+) -> tuple[Floats, Floats]:
+    """Of the last linearisation: each point's deviation when its isotherm is held out, with no
+    help from offsets; and a root of the coefficients' jackknife covariance.
+    """
     parts = folds(T)
     systems = [compress(design[on], values[on], sigma[on]) for on in parts]
-    deviation = np.full(len(T), np.nan)
+    deviation, estimates = np.full(len(T), np.nan), np.empty((_COUNT, len(parts)))
+    if not parts:
+        return deviation, estimates
     for k, on in enumerate(parts):
         others = triangle(np.vstack(systems[:k] + systems[k + 1 :]))
-        deviation[on] = design[on, :_COUNT] @ posterior(others, widths).mean[:_COUNT] - values[on]
-    return deviation
+        estimates[:, k] = posterior(others, widths).mean[:_COUNT]
+        deviation[on] = design[on, :_COUNT] @ estimates[:, k] - values[on]
+    whole = posterior(triangle(np.vstack(systems)), widths).mean[:_COUNT, None]
+    return deviation, (estimates - whole) * np.sqrt(1 - 1 / len(parts))
 
 
 def _fixes_cp(

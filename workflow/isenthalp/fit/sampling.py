@@ -10,7 +10,8 @@ from isenthalp.thermo.properties import FluidModel
 
 _ISOTHERMS = 18
 _P_MAX = 100e6
-_UNCERTAINTY = 1e-5  # relative; the samples are exact, and this only sets how closely to follow
+# Relative. The samples are exact, but over so wide a range no model here follows them closer.
+_UNCERTAINTY = 5e-5
 
 
 def default_range(fluid: Fluid) -> tuple[float, float]:

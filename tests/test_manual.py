@@ -1,0 +1,68 @@
+"""The examples of the manual, taken from its pages and run."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import isenthalp
+from isenthalp.eos import registry
+from isenthalp.thermo.catalog import find_component
+from studies import ROOT, build, write_study
+
+
+def blocks(page, language):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S)
+
+
+def shell(script, folder):
+    path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+    command, environment = ["bash", "-euc", script], os.environ | {"PATH": path}
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_the_readmes_commands_print_what_it_shows(tmp_path):
+    """Its first block is `make` and `make test`, which CI runs."""
+    (session,) = blocks("README.md", "console")
+    for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", session, re.M):
+        assert shell(command, tmp_path) == shown
+
+
+def test_the_valve_commands(tmp_path):
+    printed = shell(*blocks("docs/valves.md", "sh"), tmp_path)
+    assert "224.53 K" in printed and "kJ/kg" in printed
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/valves.md"])
+def test_the_library_calls(page):
+    (code,) = blocks(page, "python")
+    names, calls = {}, [line for line in code.splitlines() if line.startswith("isenthalp.")]
+    exec(code, names)
+    assert calls and all(set(eval(call, names)["status"]) == {"ok"} for call in calls)
+
+
+def test_the_guide_to_adding_an_equation_of_state(tmp_path, monkeypatch):
+    (code,), names = blocks("docs/architecture.md", "python"), {}
+    exec(code, names)
+    (model,) = names["MODELS"]
+    monkeypatch.setitem(registry.MODELS, model.name, model)
+    assert len(code.splitlines()) < 40
+
+    # An equation whose constants come from the critical conditions boils there.
+    argon = find_component("argon")
+    near = isenthalp.properties("argon", argon.Tc, [0.999 * argon.pc, 1.001 * argon.pc], model.name)
+    assert near["rho_mol_per_m3"][1] > 1.15 * near["rho_mol_per_m3"][0]
+    assert isenthalp.throttle("argon", 300, 5e6, 1e6, model.name)["status"][0] == "ok"
+
+    config = "fluids: {argon: {isobars: 1 MPa, temperatures: [250 K, 300 K], eos: cs-vdw}}"
+    build(write_study(tmp_path, config), skip=("figures",))
+    assert set(pd.read_parquet(tmp_path / "results/tables")["status"]) == {"ok"}
+    assert pd.read_parquet(tmp_path / "results/scores/summary.parquet")["n"].item() == 2
+    assert len(pd.read_parquet(tmp_path / "results/inversion")) > 100

@@ -1,0 +1,64 @@
+"""What keeps the project whole: its layers, its examples and its generated data."""
+
+import ast
+import doctest
+import re
+import runpy
+
+import pytest
+
+from isenthalp import api
+from studies import DATA, ROOT
+
+PACKAGE = ROOT / "workflow" / "isenthalp"
+_BASE = {"arrays", "errors", "words", "bundle"}
+_PHYSICS = ("eos", "numerics", "thermo", "fit", "sound", "score")
+
+
+def layers():
+    """Each package's height, from the table in the manual."""
+    text = (ROOT / "docs/architecture.md").read_text().split("## Layers")[1].split("##")[0]
+    rows = [re.findall(r"`(\w+)`", row) for row in re.findall(r"^\| (`.*?) \|", text, re.M)]
+    heights = {name: len(rows) - i for i, names in enumerate(rows) for name in names}
+    return heights | dict.fromkeys(_BASE, 0)
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+def test_imports_run_one_way():
+    height, wrong = layers(), []
+    for path in set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("__*__.py")):
+        own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        for top, *rest in imports(path):
+            upward = top == "isenthalp" and rest[0] != own and height[rest[0]] >= height[own]
+            worldly = own in _PHYSICS and top in ("snakemake", "pydantic", "pyarrow", "pathlib")
+            if upward or worldly:
+                wrong.append(f"{path} imports {'.'.join([top, *rest])}")
+    assert not wrong
+
+
+def test_the_librarys_docstrings_are_true():
+    failed, tried = doctest.testmod(api)
+    assert tried and not failed
+
+
+def test_the_sampled_sound_speeds_can_be_made_again(capsys):
+    runpy.run_path(str(ROOT / "resources/sample_argon_sound.py"))
+    assert capsys.readouterr().out == (DATA / "argon/sound_reference.csv").read_text()
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))])
+def test_the_manuals_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
