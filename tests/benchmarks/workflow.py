@@ -13,7 +13,7 @@ from typing import NamedTuple
 import psutil
 
 ROOT = Path(__file__).parents[2]
-NEW_FILE = "resources/data/methane/density_douslin1964.csv"
+DENSITIES = "resources/data/methane/density_douslin1964.csv"
 # Ten thousand temperatures, through liquid, gas and supercritical states.
 LARGE = """
 fluids:
@@ -56,6 +56,14 @@ def _build(study: Path, says: str) -> Cost:
     return _cost("run", "-d", study, "--cores", 2, says=says)
 
 
+def _split(path: Path) -> None:
+    """Move every other row to a new file. Without a whole set, some model could not be fitted."""
+    lines = path.read_text("utf-8").splitlines(keepends=True)
+    start = 1 + sum(line.startswith("#") for line in lines)
+    for file, first in ((path, start), (path.with_stem("new"), start + 1)):
+        file.write_text("".join(lines[:start] + lines[first::2]), "utf-8")
+
+
 def default_study() -> list[tuple[str, str, str]]:
     """Short commands count at their best of five."""
     with tempfile.TemporaryDirectory() as folder:
@@ -65,9 +73,7 @@ def default_study() -> list[tuple[str, str, str]]:
         usage = min(_cost("--help", says="Usage") for _ in range(5))
         whole = _build(study, "Built")
         idle = min(_build(study, "Nothing to be done") for _ in range(5))
-        (study / NEW_FILE).unlink()
-        _build(study, "Built 1 of")
-        shutil.copy(ROOT / NEW_FILE, study / NEW_FILE)
+        _split(study / DENSITIES)
         refit = _build(study, "Rebuilt")
     return [
         ("The whole default study, with its report", f"{whole.seconds:.0f} s", "120 s"),
