@@ -1,5 +1,6 @@
 """Run jobs in worker processes that outlive them: loading CoolProp takes longer than a job."""
 
+import atexit
 import gc
 import multiprocessing
 import os
@@ -22,11 +23,17 @@ BAD_INPUT = "Error: "  # starts the part of a log that says what the user has to
 _CHANGED = "the config or the data changed during the build. Run it again."
 
 
+def collect_seldom() -> None:
+    """By default the collector searches the libraries' objects again and again, and at exit."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+
+
 def _start_worker(parent: int) -> None:
     # One thread: jobs share the cores, and sums must not depend on how many there are.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[name] = "1"
-    gc.set_threshold(50_000)  # by default, it searches the libraries' objects again and again
+    collect_seldom()
 
     def end_with_parent() -> None:
         while os.getppid() == parent:

@@ -6,9 +6,10 @@ Its arguments: how many workers, their modules joined by commas, and then Snakem
 import runpy
 import sys
 
-from isenthalp.stages.execute import WORKERS
+from isenthalp.stages.execute import WORKERS, collect_seldom
 
 if __name__ == "__main__":
     count, modules = sys.argv.pop(1), sys.argv.pop(1)
     WORKERS.start(int(count), modules.split(","))
+    collect_seldom()
     runpy.run_module("snakemake", run_name="__main__", alter_sys=True)
