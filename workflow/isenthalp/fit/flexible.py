@@ -17,7 +17,7 @@ from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import R
 from isenthalp.fit import prior
 from isenthalp.fit.error_model import ErrorModel
-from isenthalp.fit.observations import CP, RHO, Observations, W
+from isenthalp.fit.observations import CP, RHO, Observations, W, isotherms
 from isenthalp.fit.result import FitResult, Residuals, covered_region, folds
 from isenthalp.fit.steps import damped_step, first_guess
 from isenthalp.numerics.hyperprior import Hyperprior
@@ -152,7 +152,7 @@ def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
             if step > 3 and settled and unrest < 0.05:
                 break
         equation = Equation(MODEL, fluid.substance, coefficients)
-        held_out, jackknife = _cross_validate(data.T, design, np.nan_to_num(values), sigma, widths)
+        held_out, jackknife = _cross_validate(data, design, np.nan_to_num(values), sigma, widths)
         del design
         now = _linearise(equation, fluid, data, rho)
         root = _error_root(system, widths, errors.least_widths, coefficients, jackknife)
@@ -168,14 +168,17 @@ def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
 
 
 def _cross_validate(
-    T: Floats, design: Floats, values: Floats, sigma: Floats, widths: Floats
+    data: Observations, design: Floats, values: Floats, sigma: Floats, widths: Floats
 ) -> tuple[Floats, Floats]:
     """Of the last linearisation: each point's deviation when its isotherm is held out, with no
     help from offsets; and a root of the coefficients' jackknife covariance.
     """
-    parts = folds(T)
-    systems = [compress(design[on], values[on], sigma[on]) for on in parts]
-    deviation, estimates = np.full(len(T), np.nan), np.empty((_COUNT, len(parts)))
+    # A series on one isotherm, such as the start of the sound methods, has no others to stand in.
+    series, labels = data.series, isotherms(data.T)
+    alone = np.array([not np.ptp(labels[series == s]) for s in range(series.max() + 1)])[series]
+    parts = [on & ~alone for on in folds(data.T)]
+    systems = [compress(design[on], values[on], sigma[on]) for on in (*parts, alone)]
+    deviation, estimates = np.full(len(data), np.nan), np.empty((_COUNT, len(parts)))
     if not parts:
         return deviation, estimates
     for k, on in enumerate(parts):
