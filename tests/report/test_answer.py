@@ -102,6 +102,13 @@ def test_a_model_with_few_ok_states_is_judged_on_those_and_says_so():
     assert choice.alarm.startswith("Only 20 % of the states are ok")
 
 
+def test_a_fit_that_is_flagged_throughout_is_said_to_be():
+    fits = {"helmholtz": {"basis": "measured", "data": []}}
+    [advice] = advice_on(scored("helmholtz", 0.01, ok=0), scored("pr", 0.05), fits=fits)
+    assert models_of(advice) == ["pr"]
+    assert advice.cautions[-1].startswith("helmholtz was fitted to the data, but is flagged")
+
+
 def test_measurement_outranks_the_reference_equation():
     on_grid = scored("pr", 0.001, dataset=SAMPLED), scored("rk", 0.04, dataset=SAMPLED)
     [advice] = advice_on(

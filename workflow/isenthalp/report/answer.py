@@ -177,6 +177,13 @@ def _in_region(results: Results, region: str) -> Advice | None:
         advice.choices += _where_ok(results, points, evidence, fitted if order else results.models)
     if not advice.choices:
         advice.cautions.append("No model can be advised: all are flagged at these states.")
+    elif not own:
+        # Else nobody could tell why a correlation is preferred to the fit to their own data.
+        advice.cautions += [
+            f"{model} was fitted to the data, but is flagged at all of these states."
+            for model in fitted
+            if evidence.ok_share(model) == 0
+        ]
     return advice
 
 

@@ -1,12 +1,13 @@
 """How the fits meet their data: residuals, outliers, disagreements and parameters."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from isenthalp.arrays import Floats
+from isenthalp.arrays import Floats, Ints
 from isenthalp.report import marks
 from isenthalp.report.deviations import DEVIATION_LABEL, draw_sets, frame_deviations
 from isenthalp.report.document import (
@@ -26,6 +27,21 @@ from isenthalp.words import counted
 
 _MOST_OUTLIERS = 50  # in a table
 _MOST_LABELS = 5  # of outliers in a panel
+_LABEL: dict[str, Any] = {
+    "textcoords": "offset points",
+    "zorder": 5,
+    "bbox": {"color": "white", "alpha": 0.8, "pad": 0},
+}
+_LABEL_SIZE = 0.16, 0.12  # as fractions of a panel's width and height
+
+
+def _apart(places: Floats, order: Ints) -> list[int]:
+    """The first few points whose labels would not overlap."""
+    chosen: list[int] = []
+    while len(order) and len(chosen) < _MOST_LABELS:
+        chosen.append(order[0])
+        order = order[(abs(places[order] - places[order[0]]) > _LABEL_SIZE).any(axis=1)]
+    return chosen
 
 
 def _ring_outliers(sheet: Sheet, axes: Axes, x: Floats, rows: pd.DataFrame) -> None:
@@ -37,9 +53,11 @@ def _ring_outliers(sheet: Sheet, axes: Axes, x: Floats, rows: pd.DataFrame) -> N
     x, y = x[on], np.clip(deviation, *axes.get_ylim())
     axes.plot(x, y, "o", color="black", markersize=8, fillstyle="none", clip_on=False, zorder=4)
     sheet.key("outlier", last=True, color="black", linestyle="", marker="o", fillstyle="none")
-    for i in np.argsort(-abs(deviation), kind="stable")[:_MOST_LABELS]:
+    axes.autoscale_view(scaley=False)
+    places = axes.transLimits.transform(axes.transScale.transform(np.column_stack([x, y])))
+    for i in _apart(places, np.argsort(-abs(deviation), kind="stable")):
         offset = (5, -10 if y[i] > 0 else 5)
-        axes.annotate(f"{lines[i]:.0f}", (x[i], y[i]), offset, textcoords="offset points")
+        axes.annotate(f"{lines[i]:.0f}", (x[i], y[i]), offset, **_LABEL)
 
 
 def residual_picture(

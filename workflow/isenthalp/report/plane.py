@@ -97,7 +97,11 @@ def _inversion_pictures(results: Results) -> Iterator[Picture]:
             marks.draw_curve(sheet, axes, curves[model], look, model)
         for curve in reference:
             marks.draw_curve(sheet, axes, curve, marks.REFERENCE, "reference equation")
-        marks.frame(axes, [curves[model] for model in looks] + reference, [np.zeros(1)])
+        shown = [curves[model] for model in looks] + reference
+        # The peak is worth seeing even where it is flagged, unless it would dwarf what is ok.
+        peak = max(curve.y.max() for curve in shown)
+        sure = max(curve.y[curve.ok].max(initial=0) for curve in shown) or peak
+        marks.frame(axes, shown, [np.array([0, min(peak, 3 * sure)])])
         axes.set_ylim(bottom=0)
         caption = "μJT is zero on the curve. Under it, throttling cools; elsewhere it warms."
         if any(model in results.fits for model in looks):
