@@ -15,7 +15,7 @@ def _measure(points):
     random, fluid = np.random.default_rng(0), fluid_named("argon")
     T, p = random.choice(np.linspace(160, 400, 25), points), random.uniform(1e6, 21e6, points)
     data = sampled(fluid, RHO, T, p, NOISE)
-    time = seconds(lambda: fit(fluid, data), 1)
+    (time,) = seconds(lambda: fit(fluid, data), repeats=1)
     return time, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 

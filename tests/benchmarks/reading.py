@@ -1,7 +1,6 @@
 """Time the reading of a million rows, as a ratio to `pandas.read_csv` on the same file."""
 
 import tempfile
-import time
 from functools import partial
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.constants import R
 
+from benchmarks.timing import seconds
 from isenthalp.io.composition import read_fluid
 from isenthalp.io.reader import read_datasets
 
@@ -29,16 +29,6 @@ def _table() -> pd.DataFrame:
     return pd.DataFrame(columns | {"u(rho) [%]": 0.05})
 
 
-def _best_seconds(*readers) -> np.ndarray:
-    """The best of five turns each, so that a busy machine slows all alike."""
-    times = np.empty((5, len(readers)))
-    for turn, k in np.ndindex(times.shape):
-        start = time.perf_counter()
-        readers[k]()
-        times[turn, k] = time.perf_counter() - start
-    return times.min(axis=0)
-
-
 def run() -> list[tuple[str, str, str]]:
     """What was timed, its time and its target. Ours includes units and the plausibility check."""
     table, results = _table(), []
@@ -48,12 +38,7 @@ def run() -> list[tuple[str, str, str]]:
         for name, dialect in DIALECTS.items():
             table.to_csv(path, index=False, **dialect)
             np.testing.assert_allclose(ours()[0].rows["p_Pa"], 1e6 * table["p [MPa]"])
-            own, theirs = _best_seconds(ours, partial(pd.read_csv, path, **dialect))
+            own, theirs = seconds(ours, partial(pd.read_csv, path, **dialect))
             measured = f"{own / theirs:.1f} × pandas ({own:.2f} s)"
             results.append((f"Reading a million rows, {name}", measured, "3 × pandas"))
     return results
-
-
-if __name__ == "__main__":
-    for what, measured, target in run():
-        print(f"{what:<56}{measured:>24}   target {target}")

@@ -1,6 +1,7 @@
 """Time the public calls beside their peers. A peer that is looped over gets fewer states."""
 
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -30,25 +31,26 @@ def _mixed_states():
     return random.uniform(100, 300, STATES), np.exp(random.uniform(*np.log([1e5, 3e7]), STATES))
 
 
-def _compare(what, ours, peers, target):
-    """`ours` and `peers` are in seconds a state; the target is against the first peer."""
+def _compare(what, ours, count, peers, target):
+    """`ours` solves `count` states, and each peer fewer. The target is against the first peer."""
+    own, *others = seconds(ours, *peers.values())
+    own, others = 1e6 * own / count, [1e6 * other / FOR_PEERS for other in others]
     return [
         (
             f"{what}, against {name}",
-            f"{theirs / ours:.1f}× ({ours * 1e6:.2f} against {theirs * 1e6:.1f} µs)",
+            f"{other / own:.1f}× ({own:.2f} against {other:.1f} µs)",
             "" if i else f"{target}×",
         )
-        for i, (name, theirs) in enumerate(peers.items())
+        for i, (name, other) in enumerate(zip(peers, others, strict=True))
     ]
 
 
-def _per_state(function, *columns):
-    columns = [column[:FOR_PEERS] for column in columns]
-    return seconds(lambda: function(*columns), 3) / FOR_PEERS
+def _whole(function, *columns):
+    return lambda: function(*(column[:FOR_PEERS] for column in columns))
 
 
 def _looped(function, *columns):
-    return _per_state(lambda *c: list(map(function, *(x.tolist() for x in c))), *columns)
+    return _whole(lambda *some: list(map(function, *(x.tolist() for x in some))), *columns)
 
 
 def _cubic_peers(T, p):
@@ -68,23 +70,23 @@ def _cubic_peers(T, p):
         below = (1 + A01 - A11) ** 2 + (1.5 - A20) * (1 + 2 * A01 + A02)
         return -(A01 + A02 + A11) / (below * R * rho)
 
-    table = isenthalp.properties("argon", T[:FOR_PEERS], p[:FOR_PEERS], "pr").dropna(subset="Z")
+    table = isenthalp.properties("argon", T[:FOR_PEERS], p[:FOR_PEERS], "pr")
     rho = table["rho_mol_per_m3"].to_numpy()
-    for peer, second in ((by_thermo, table["p_Pa"].iloc[0]), (by_teqp, rho[0])):
+    for peer, second in ((by_thermo, p[0]), (by_teqp, rho[0])):
         assert np.isclose(peer(T[0], second), table["mu_JT_K_per_Pa"].iloc[0], 1e-4, 0)
     return {
-        "CoolProp's `PR::` array call": _per_state(
+        "CoolProp's `PR::` array call": _whole(
             lambda T, p: PropsSI(MU, "T", T, "P", p, "PR::Argon"), T, p
         ),
         "a loop over thermo": _looped(by_thermo, T, p),
-        "a loop over teqp, given the densities": _looped(by_teqp, table["T_K"].to_numpy(), rho),
+        "a loop over teqp, given the densities": _looped(by_teqp, T, rho),
     }
 
 
 def _cubic():
     T, p = _mixed_states()
-    ours = seconds(lambda: isenthalp.properties("argon", T, p, "pr")) / STATES
-    return _compare("`pr`", ours, _cubic_peers(T, p), 15)
+    ours = partial(isenthalp.properties, "argon", T, p, "pr")
+    return _compare("`pr`", ours, STATES, _cubic_peers(T, p), 15)
 
 
 def _fitted():
@@ -92,18 +94,19 @@ def _fitted():
     (T, p), fluid = _mixed_states(), fluid_named("argon")
     densities = sample_reference(fluid, (95, 310))
     speeds = sampled(fluid, W, densities.T, densities.p, 1e-4)
-    peer = {"CoolProp's reference": _per_state(lambda *at: truth(fluid, "mu", *at), T, p)}
+    peer = {"CoolProp's reference": _whole(lambda *at: truth(fluid, "mu", *at), T, p)}
 
-    def timed(data):
+    def timed(what, data):
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "helmholtz.json"
             write_fit(path, StoredFit("argon", fluid, fit(fluid, data)[0].fit), {})
-            return seconds(lambda: isenthalp.properties("argon", T, p, path), 3) / STATES
+            return _compare(
+                what, partial(isenthalp.properties, "argon", T, p, path), STATES, peer, 3
+            )
 
-    own_cp = timed(Observations.join(densities, speeds))
     return [
-        *_compare("`helmholtz` with uncertainty, fitted to ρ and w", own_cp, peer, 3),
-        *_compare("The same, fitted to ρ alone", timed(densities), peer, 3),
+        *timed("`helmholtz` with u, fitted to ρ and w", Observations.join(densities, speeds)),
+        *timed("The same, fitted to ρ alone", densities),
     ]
 
 
@@ -131,13 +134,12 @@ def _natural_gas():
     random = np.random.default_rng(0)
     T, p = random.uniform(270, 320, STATES), random.uniform(2e6, 10e6, STATES)
     case = T[:VALVES], p[:VALVES], p[:VALVES] * random.uniform(0.2, 0.9, VALVES)
-    table = seconds(lambda: isenthalp.properties(LEAN, T, p, "bwrs")) / STATES
-    valves = seconds(lambda: isenthalp.throttle(LEAN, *case, "bwrs")) / VALVES
+    table = partial(isenthalp.properties, LEAN, T, p, "bwrs")
+    valves = partial(isenthalp.throttle, LEAN, *case, "bwrs")
+    loop, newton = _looped(state, T, p), _looped(valve, *case)
     return [
-        *_compare(
-            "`bwrs`, seven components", table, {"a loop over pyaga8": _looped(state, T, p)}, 10
-        ),
-        *_compare("`bwrs` valves", valves, {"Newton steps over pyaga8": _looped(valve, *case)}, 10),
+        *_compare("`bwrs`, seven components", table, STATES, {"a loop over pyaga8": loop}, 10),
+        *_compare("`bwrs` valves", valves, VALVES, {"Newton steps over pyaga8": newton}, 10),
     ]
 
 

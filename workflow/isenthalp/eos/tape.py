@@ -74,19 +74,20 @@ class Tape:
         before = cache(lambda: self.advance(1, constants, middle))
 
         def function(*inputs: Floats) -> list[Any]:
-            if middle.size >= _LONG and all(
-                np.shape(x) == (middle.size,) for x in (middle, *inputs)
-            ):
+            if middle.size >= _LONG:
                 self._work += middle.size
                 if self._work >= _WORTH_COMPILING and self._compiled:
-                    slots = [*self._inputs[1], *self._inputs[2]]
-                    live = constants | dict(zip(slots, (middle, *inputs), strict=True))
-                    for action in self._compiled:
-                        action(live)
-                    return [live[slot] for slot in self._outputs]
+                    return self._run_compiled(constants, np.broadcast_arrays(middle, *inputs))
             return self.finish(before(), *inputs)
 
         return function
+
+    def _run_compiled(self, constants: Values, inputs: Sequence[Floats]) -> list[Any]:
+        slots, shape = [*self._inputs[1], *self._inputs[2]], inputs[0].shape
+        live = constants | {slot: x.ravel() for slot, x in zip(slots, inputs, strict=True)}
+        for action in self._compiled:
+            action(live)
+        return [live[s].reshape(shape) if self._stage_of[s] else live[s] for s in self._outputs]
 
     @cached_property
     def _compiled(self) -> list[Callable[[Values], None]]:

@@ -19,8 +19,9 @@ class Curve:
 
     def __call__(self, x: Floats) -> Floats:
         position = np.clip((x - self._start) * self._scale, 0, self._last - 1e-11)
-        piece = position.astype(np.intp)
-        position -= piece
+        whole = np.floor(position)
+        piece = whole.astype(np.intp)
+        position -= whole
         value: Floats = self._pieces[0].take(piece, mode="clip")
         for coefficients in self._pieces[1:]:
             value *= position

@@ -76,10 +76,11 @@ def many_densities(
         rho[block], done[block] = _polish(
             equation, T[block], p[block], lattice(T[block], p[block]), 2
         )
-    slow = np.flatnonzero(~done)
+    left = np.flatnonzero(~done)
+    slow = left[np.isfinite(rho[left])]
     for block in blocks(len(slow)):
         at = slow[block]
-        rho[at], done[at] = _polish(equation, T[at], p[at], lattice(T[at], p[at]), 5)
-    hard = slow[~done[slow]]
+        rho[at], done[at] = _polish(equation, T[at], p[at], lattice(T[at], p[at]), 4)
+    hard = left[~done[left]]
     rho[hard] = solve(T[hard], p[hard])
     return rho

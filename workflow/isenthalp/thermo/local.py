@@ -1,7 +1,9 @@
 """Each property, derived once from what any equation of state gives at (T, ρ)."""
 
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -11,7 +13,8 @@ from isenthalp.eos.substance import R
 from isenthalp.thermo.fluid import IdealGas
 
 
-class Local(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Local:
     """An equation of state at some states. SI and molar."""
 
     T: Floats
@@ -22,17 +25,17 @@ class Local(NamedTuple):
     cv: Floats
     gas_constant: float = R
 
-    @property
+    @cached_property
     def stiffness(self) -> Floats:
         """(∂p/∂ρ)_T / RT, positive where the state is mechanically stable."""
         return self.Z + self.Z_rho
 
-    @property
+    @cached_property
     def expansion(self) -> Floats:
         """T·α, with α = −(∂ln ρ/∂T)_p."""
         return (self.Z + self.Z_T) / self.stiffness
 
-    @property
+    @cached_property
     def cp_excess(self) -> Floats:
         """cp − cv."""
         return self.gas_constant * (self.Z + self.Z_T) * self.expansion
@@ -80,9 +83,9 @@ def sensitivity(
     # At constant pressure, a change of Z also moves the density.
     with_density = slope(local_of(equation, ideal, local.T, local.rho * (1 + step)))
     weights = Residual(
-        slope(local._replace(Z=local.Z + step)) - with_density / local.stiffness,
-        slope(local._replace(Z_rho=local.Z_rho + step)),
-        slope(local._replace(Z_T=local.Z_T + step)),
-        slope(local._replace(cv=local.cv + R * step)),
+        slope(replace(local, Z=local.Z + step)) - with_density / local.stiffness,
+        slope(replace(local, Z_rho=local.Z_rho + step)),
+        slope(replace(local, Z_T=local.Z_T + step)),
+        slope(replace(local, cv=local.cv + R * step)),
     )
     return equation.gradient(local.T, local.rho, weights)

@@ -137,7 +137,7 @@ class FluidModel:
         status[self.fluid.is_solid(T, p)] = Status.OUT_OF_RANGE
 
         blank = status >= Status.OUT_OF_RANGE.value  # an enum would widen the array
-        phase = self.fluid.label(T, p, np.where(blank, real.liquid, liquid))
+        phase = self.fluid.label(T, p, (blank & real.liquid) | (~blank & liquid))
         phase[status == Status.TWO_PHASE.value] = Phase.TWO_PHASE
         Z = p / (rho * T * local.gas_constant)
         return States(mu, u_mu, rho, Z, cp.value, local.expansion / T, w, phase, status, cp.source)
