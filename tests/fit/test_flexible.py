@@ -7,7 +7,8 @@ import pytest
 
 from isenthalp.fit.observations import CP, RHO, Observations, TooFewPoints, W
 from isenthalp.thermo.labels import CP_SOURCES, Status
-from samples import fluid_named, mesh, nad, sampled, truth
+from samples import fluid_named, from_files, mesh, nad, sampled, truth
+from studies import DATA
 from validation import fits
 
 UNTUNED = ("oxygen", "krypton", "neon", "N2O", "R134a")
@@ -83,6 +84,16 @@ def test_a_liquid_gets_its_own_cp_only_from_caloric_data():
         assert (found.cp_source == CP_SOURCES.index(source)).all()
         assert (found.status == Status.OK).all()
         assert nad(found.mu, truth(fluid, "mu", T, p)) < 0.5
+
+
+def test_a_dense_isotherm_without_dilute_data_borrows_its_cp():
+    """Methane's cold set is all dense, and its warm set does not fix the cp there."""
+    fluid = fluid_named("methane")
+    _, model = fits.fit(fluid, from_files(fluid, *sorted((DATA / "methane").iterdir())))
+    T, p = mesh([210, 300], [20e6])
+    states = model.evaluate(T, p)
+    assert [CP_SOURCES[i] for i in states.cp_source] == ["reference", "eos"]
+    assert states.mu == pytest.approx(truth(fluid, "mu", T, p), rel=0.01)
 
 
 def test_too_few_points_say_how_many_are_needed():

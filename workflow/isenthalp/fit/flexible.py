@@ -192,19 +192,20 @@ def _cross_validate(
 def _fixes_cp(
     equation: Equation, fluid: Fluid, fit: Fit, data: Observations, rho: Floats
 ) -> tuple[bool, bool]:
-    """Whether the data fix cp outside the liquid, and in it. Liquid densities alone do not."""
+    """Whether the data fix cp in general, and where they are cut off from the dilute gas."""
     every = slice(None, None, len(data) // 500 + 1)
     T, p, rho = data.T[every], data.p[every], rho[every]
     local = local_of(equation, fluid.ideal, T, rho)
     gradient = sensitivity(equation, fluid.ideal, local, lambda at: np.log(abs(at.cp)))
-    u, liquid = np.linalg.norm(gradient @ fit.root, axis=1), fluid.real_phase(T, p).liquid
+    u = np.linalg.norm(gradient @ fit.root, axis=1)
+    cut_off = fit.is_cut_off(T, rho > fluid.substance.rhoc, fluid.real_phase(T, p).liquid)
     reaches_gas = bool(rho.min() < 0.5 * fluid.substance.rhoc)
     caloric = reaches_gas or bool((data.quantity != RHO).any())
 
     def fixed(on: Mask) -> bool:
         return bool(caloric and on.any() and np.median(u[on]) < _FIXED_CP)
 
-    return reaches_gas or fixed(~liquid), fixed(liquid)
+    return reaches_gas or fixed(~cut_off), fixed(cut_off)
 
 
 def _disagreements(

@@ -19,14 +19,7 @@ from isenthalp.thermo.throttle import default_method, throttle
 
 
 def _cases(data: Dataset) -> pd.DataFrame:
-    rows = data.rows
-    rising = rows["line"][rows["p_out_Pa"] > rows["p_Pa"]]
-    if len(rising):
-        raise InputError(
-            f"{data.file}, line {rising.iloc[0]}: the outlet pressure is above the inlet pressure. "
-            "A valve only lowers the pressure: are they swapped?"
-        )
-    cases = rows.reindex(columns=["T_K", "p_Pa", "p_out_Pa", "T_out_measured_K", "line"])
+    cases = data.rows.reindex(columns=["T_K", "p_Pa", "p_out_Pa", "T_out_measured_K", "line"])
     extras = data.extras.rename(columns=lambda n: f"input_{n}" if n in VALVES.columns else str(n))
     return cases.assign(dataset=data.name).join(extras.set_axis(cases.index))
 

@@ -23,15 +23,17 @@ def boyle_temperatures(substance: Substance) -> Floats:
     return np.geomspace(0.7 * substance.Tc, 60 * substance.Tc, 150)
 
 
-def rising(T: Floats, p: Floats) -> Table:
-    """An isochore, without the wiggles that an equation has inside the two-phase dome."""
-    return T.tolist(), np.fmin.accumulate(p[::-1])[::-1].tolist()
+def rising(T: Floats, p: Floats, Tc: float) -> Table:
+    """An isochore, without an equation's wiggles inside the dome or its fall far above Tc."""
+    at = int(np.searchsorted(T, Tc))
+    colder, warmer = np.fmin.accumulate(p[at::-1]), np.fmax.accumulate(p[at:])
+    return T.tolist(), [*colder[:0:-1].tolist(), *warmer.tolist()]
 
 
 def estimated_isochore(substance: Substance) -> Table:
     T = boyle_temperatures(substance)
     density = np.full_like(T, substance.boyle_density)
-    return rising(T, Equation(MODELS["lkp"], substance).pressure(T, density))
+    return rising(T, Equation(MODELS["lkp"], substance).pressure(T, density), substance.Tc)
 
 
 def _ideal_gas(T: Floats, cp0: Floats, Tc: float) -> IdealGas:

@@ -17,13 +17,20 @@ class Fit:
     root: Floats  # upper triangular; the covariance is root @ root.T
     region: Region  # covered by the data, in (ln T, ρ)
     p_max: float
-    own_cp: tuple[bool, bool]  # whether the data determine cp: outside the liquid, and in it
+    own_cp: tuple[bool, bool]  # whether the data determine cp: in general, and where `is_cut_off`
     # What a stiff model misses, on an even grid over the region's box: the error of μJT·cp in
     # m³/mol, and that of μJT in K/Pa with the model's own cp.
     discrepancy: Floats | None = None
 
     def covers(self, T: Floats, rho: Floats) -> Mask:
         return self.region.contains(np.log(T), rho)
+
+    def is_cut_off(self, T: Floats, dense: Mask, liquid: Mask) -> Mask:
+        """Liquids, and dense states on isotherms without dilute data. Densities give no cp here."""
+        cut_off = liquid.copy()
+        at = np.flatnonzero(dense & ~liquid)
+        cut_off[at] = ~self.covers(T[at], np.zeros(len(at)))
+        return cut_off
 
     def discrepancy_at(self, T: Floats, rho: Floats) -> Floats:
         from scipy.ndimage import map_coordinates

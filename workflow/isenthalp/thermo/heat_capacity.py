@@ -8,8 +8,10 @@ import numpy as np
 
 from isenthalp.arrays import Floats, Ints, Mask
 from isenthalp.eos.equation import Equation
+from isenthalp.eos.model import Model
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Substance
+from isenthalp.thermo.fitted import Fit
 from isenthalp.thermo.fluid import Fluid
 from isenthalp.thermo.labels import CP_SOURCES
 from isenthalp.thermo.local import Backend, Local, local_of
@@ -52,9 +54,15 @@ class Cp(NamedTuple):
 
 
 class HeatCapacity:
-    def __init__(self, fluid: Fluid, choice: str, own_cp: tuple[bool, bool]) -> None:
-        """`own_cp` says whether the model's cp holds outside the liquid, and in it."""
-        self._fluid, self._choice, self._own_cp = fluid, choice, own_cp
+    def __init__(self, fluid: Fluid, choice: str, model: Model, fit: Fit | None) -> None:
+        self._fluid, self._choice, self._fit = fluid, choice, fit
+        self._own_cp = fit.own_cp if fit else (model.reaches_ideal_gas,) * 2
+
+    def lacks_own(self, T: Floats, rho: Floats, liquid: Mask) -> Mask:
+        """Where the model's own cp, and so its enthalpy, does not hold."""
+        if self._fit:
+            liquid = self._fit.is_cut_off(T, rho > self._fluid.substance.rhoc, liquid)
+        return ~np.where(liquid, self._own_cp[1], self._own_cp[0])
 
     @cached_property
     def _reference(self) -> Backend:
@@ -84,7 +92,7 @@ class HeatCapacity:
             return Cp(value, np.full_like(source, from_files), u)
         if all(self._own_cp):
             return Cp(local.cp, source)
-        wanting = ~np.where(liquid, self._own_cp[1], self._own_cp[0])
+        wanting = self.lacks_own(T, local.rho, liquid)
         value, u = local.cp, np.zeros_like(T)
         if choice == "auto" and measured:
             found, found_u = measured(T, p, liquid)

@@ -120,5 +120,6 @@ def library_fluid(substance: Substance) -> Fluid:
     else:
         T = boyle_temperatures(substance)
         saturation = _saturation(substance.components[0])
-        isochore = rising(T, _single_phase(substance.name, substance.boyle_density, T, coolprop.iP))
+        p = _single_phase(substance.name, substance.boyle_density, T, coolprop.iP)
+        isochore = rising(T, p, substance.Tc)
     return Fluid(substance, _ideal_gas(substance), saturation, _freezing(substance), isochore, True)

@@ -91,8 +91,7 @@ class FluidModel:
             )
         self.fluid, self.model, self.fit, self.cp_choice = fluid, model, fit, cp
         self.backend, self._p_max = _backend(fluid, model, fit)
-        own_cp = fit.own_cp if fit else (model.reaches_ideal_gas,) * 2
-        self._heat_capacity = HeatCapacity(fluid, cp, own_cp)
+        self.heat_capacity = HeatCapacity(fluid, cp, model, fit)
 
     @property
     def basis(self) -> str:
@@ -117,7 +116,7 @@ class FluidModel:
         real = self._real_phase(T, p)
         local = self.backend.local(T, rho)
         liquid = (rho > self.backend.critical_density) & (self.fluid.Tc > T)
-        cp = self._heat_capacity(local, p, real.liquid)
+        cp = self.heat_capacity(local, p, real.liquid)
         mu = local.throttling / cp.value
         w = local.sound_speed(cp.value, self.fluid.substance.molar_mass)
         beyond = self._beyond_range(T, p, rho, real) | real.doubtful | cp.doubtful | np.isnan(w)
