@@ -130,6 +130,8 @@ class FluidModel:
         solved = (local.stiffness > 0) & ~(cp.value <= 0) & ~((cp.source == OWN) & (local.cv <= 0))
         status[~np.isfinite(mu)] = Status.OUT_OF_RANGE  # beyond the source of cp
         status[~solved] = Status.NO_SOLUTION
+        if self.fit:  # its roots are sought only near the densities of its data
+            status[np.isnan(rho)] = Status.OUT_OF_RANGE
         if not self.model.reaches_ideal_gas:
             status[~solved | (~real.liquid & (self.fluid.Tc > T))] = Status.OUT_OF_RANGE
         status[real.two_phase] = Status.TWO_PHASE
