@@ -96,6 +96,13 @@ def test_a_dense_isotherm_without_dilute_data_borrows_its_cp():
     assert states.mu == pytest.approx(truth(fluid, "mu", T, p), rel=0.01)
 
 
+@pytest.mark.parametrize("noise", [0, 1e-4])
+def test_a_liquids_densities_on_one_isobar_are_refused(noise):
+    fluid = fluid_named("toluene")
+    with pytest.raises(TooFewPoints, match="other pressures, or sound speeds"):
+        fits.fit(fluid, sampled(fluid, RHO, *mesh(range(260, 371, 5), [101325]), noise))
+
+
 def test_too_few_points_say_how_many_are_needed():
     with pytest.raises(TooFewPoints, match=r"at least 12 densities.* the data have 5 at 5"):
         fits.fit(fluid_named("argon"), fits.noisy_densities("argon", 0)[:5])

@@ -26,6 +26,8 @@ def errors(solution, T, p):
 def test_the_method_follows_from_the_phase():
     assert solver("argon", *mesh(ARGON_T, ARGON_P)).default_methods() == ["surface"]
     assert solver("toluene", *LIQUID).default_methods() == ["isobar"]
+    near_critical = mesh(range(230, 301, 10), np.linspace(8e6, 50e6, 8))
+    assert solver("CO2", *near_critical).default_methods() == ["surface"]
 
 
 @pytest.mark.parametrize(

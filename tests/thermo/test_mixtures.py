@@ -28,8 +28,7 @@ def test_a_gas_that_condenses_gets_no_number(eos):
 )
 @pytest.mark.parametrize("eos", ["pr", "gerg2008"])
 def test_nothing_just_inside_the_dew_line_is_ok(parts, p_max, eos):
-    name = "&".join(f"{component}[{x}]" for component, x in parts.items())
-    p = np.linspace(1e6, p_max, 5)
+    name, p = coolprop_name(parts), np.linspace(1e6, p_max, 5)
     dew = np.array([PropsSI("T", "P", pressure, "Q", 1, name) for pressure in p])
     inside, outside = (isenthalp.properties(parts, dew + dT, p, eos) for dT in (-0.2, 10))
     assert (inside["status"] != "ok").all() and (outside["status"] == "ok").all()
@@ -49,3 +48,44 @@ def test_mass_fractions_give_the_same_table_as_their_mole_fractions():
         for gas in (by_mass, "hydrogen=0.2,methane=0.8")
     )
     assert ours.to_numpy() == pytest.approx(theirs.to_numpy(), rel=1e-9)
+
+
+def coolprop_name(parts):
+    return "&".join(f"{component}[{x}]" for component, x in parts.items())
+
+
+@pytest.mark.parametrize(
+    ("parts", "T"),
+    [
+        ({"Propane": 0.5, "Propylene": 0.5}, 300),
+        ({"R1234yf": 0.53, "R134a": 0.47}, 300),
+        ({"R125": 0.4118, "R143a": 0.5882}, 273.15),
+        ({"R32": 0.5, "Propane": 0.5}, 300),
+        ({"R134a": 0.8, "IsoButane": 0.2}, 300),
+        ({"CO2": 0.95, "Oxygen": 0.05}, 254),
+        ({"CO2": 0.95, "Argon": 0.05}, 270),
+        ({"CO2": 0.97, "Hydrogen": 0.03}, 270),
+        ({"Methane": 0.9, "Hydrogen": 0.1}, 158),
+    ],
+)
+def test_the_phase_is_right_or_in_doubt_where_the_cubic_boils_elsewhere(parts, T):
+    dew, bubble = (PropsSI("P", "T", T, "Q", q, coolprop_name(parts)) for q in (1, 0))
+    p = np.array([0.97 * dew, 0.995 * dew, (dew + bubble) / 2, 1.005 * bubble, 1.03 * bubble])
+    p = np.append(p, bubble - 0.05 * (bubble - dew))
+    real = np.array(["gas", "gas", "two_phase", "liquid", "liquid", "two_phase"])
+    table = isenthalp.properties(parts, T, p)
+    assert table["phase"].tolist() == real.tolist()
+    assert (table["status"][real != "two_phase"] == "ok").all()
+    cubic = isenthalp.properties(parts, T, p, "pr")
+    assert (cubic["phase"] == real)[cubic["status"] == "ok"].all()
+
+
+@pytest.mark.parametrize(
+    ("parts", "p", "p_out"),
+    [({"R1234yf": 0.53, "R134a": 0.47}, 7.3e5, 2e5), ({"R32": 0.5, "Propane": 0.5}, 3e6, 1.7e6)],
+)
+def test_a_refrigerant_blends_valve_keeps_coolprops_enthalpy(parts, p, p_out):
+    row, name = isenthalp.throttle(parts, 300, p, p_out).iloc[0], coolprop_name(parts)
+    assert row.status == "ok"
+    h_out = PropsSI("Hmolar", "T", row.T_out_K, "P", p_out, name)
+    assert h_out == pytest.approx(PropsSI("Hmolar", "T", 300, "P", p, name), abs=0.1)

@@ -10,7 +10,7 @@ import isenthalp
 from isenthalp.errors import InputError
 from isenthalp.thermo.flash import enthalpy
 from isenthalp.thermo.labels import Phase, Status
-from isenthalp.thermo.throttle import throttle
+from isenthalp.thermo.throttle import preheat, throttle
 from samples import model_of
 from validation.stations import LEAN
 from validation.survey import survey_model
@@ -116,6 +116,7 @@ def test_the_integral_of_mu_equals_the_flash_and_a_long_single_step_is_not_ok():
 
 def test_the_integral_stops_at_the_dome():
     assert outlet("methane", 243.15, 30, 0.4, method="ode").status != "ok"
+    assert outlet("R134a", 405, 30.8, 3.665, method="ode").status != "ok"  # wet, just below pc
 
 
 def test_a_fitted_model_is_ok_only_where_its_data_are():
@@ -124,6 +125,22 @@ def test_a_fitted_model_is_ok_only_where_its_data_are():
     found = throttle(model_of("argon", "helmholtz", fit), T, p, p_out)
     assert found.status.tolist() == [Status.OK, Status.EXTRAPOLATED]
     assert found.T[0] == pytest.approx(outlet("argon", 300, 20, 1).T_out_K, abs=0.05)
+
+
+@pytest.mark.parametrize("eos", ["ism", "elir", "helmholtz"])
+def test_a_fit_is_ok_at_a_valve_only_where_it_is_near_the_truth(eos):
+    """Neither a vague state nor a liquid whose enthalpy the data leave open may pass."""
+    model = model_of("CO2", eos, survey_model("CO2", eos, (225, 700)).fit)
+    real, random = model_of("CO2", "reference"), np.random.default_rng(0)
+    T, p = random.uniform(230, 400, 400), random.uniform(2e6, 20e6, 400)
+    case = T, p, p * random.uniform(0.4, 0.95, 400)
+    ours, true = throttle(model, *case), throttle(real, *case)
+    ok = ours.status == Status.OK
+    assert ok.sum() > 20 and (abs(ours.T - true.T) < 0.1 + 0.15 * abs(T - true.T))[ok].all()
+    ours, true = preheat(model, *case, T + 20), preheat(real, *case, T + 20)
+    ok = ours.status == Status.OK
+    # A row is `ok` up to a standard uncertainty of 10 %.
+    assert ok.sum() > 20 and ours.duty[ok] == pytest.approx(true.duty[ok], rel=2 * 0.1)
 
 
 @pytest.mark.parametrize("eos", ["reference", "bwrs"])

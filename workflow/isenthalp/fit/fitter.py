@@ -17,12 +17,11 @@ from isenthalp.fit import flexible
 from isenthalp.fit.observations import RHO, Observations, TooFewPoints, require
 from isenthalp.fit.recipes import RECIPES, Densities, density_deviation
 from isenthalp.fit.result import FitResult, Residuals, covered_region, folds
+from isenthalp.numerics.error_map import error_map
 from isenthalp.thermo.fitted import Fit
 from isenthalp.thermo.fluid import Fluid
 from isenthalp.thermo.local import Local, local_of, sensitivity
 from isenthalp.thermo.own import OwnBackend
-
-_GRID = 16  # nodes on each side of the map of a stiff model's error
 
 
 class Fitter:
@@ -56,7 +55,8 @@ class Fitter:
                     )
                     held_out[fold] = density_deviation(without, points.data[fold])
             data, outlier = points.data[on], self.flexible.residuals.outlier[densities][on]
-            good = data[~outlier] if (~outlier).any() else data
+            sound = ~outlier & self.flexible.fit.covers(data.T, data.value)
+            good = data[sound] if sound.any() else data
             region = covered_region(self._fluid, model, good.T, good.value)
             # What these models give for a liquid's cp has passed through the dome unchecked.
             own_cp = (model.reaches_ideal_gas, False)
@@ -89,21 +89,10 @@ class Fitter:
         def mu(at: Local) -> Floats:
             return at.throttling / at.cp
 
-        nodes = np.indices((_GRID, _GRID)).reshape(2, -1, 1) / (_GRID - 1)
-        distance = (
-            (nodes - np.array(fit.region.box.unit(np.log(data.T), data.value))[:, None]) ** 2
-        ).sum(0)
         maps = []
         for quantity in (lambda at: at.throttling, mu):
             gradient = sensitivity(flexible_equation.equation, fluid.ideal, theirs, quantity)
-            square = (quantity(ours) - quantity(theirs)) ** 2 + ((gradient @ best.root) ** 2).sum(
-                axis=1
-            )
-            known = np.isfinite(square)
-            if not known.any():
-                maps.append(np.zeros(_GRID**2))
-                continue
-            near = distance[:, known] - distance[:, known].min(axis=1, keepdims=True)
-            weights = np.exp(-near * (_GRID - 1) ** 2)
-            maps.append(np.sqrt(weights @ square[known] / weights.sum(axis=1)))
-        return np.reshape(maps, (2, _GRID, _GRID))
+            variance = ((gradient @ best.root) ** 2).sum(axis=1)
+            squares = (quantity(ours) - quantity(theirs)) ** 2 + variance
+            maps.append(error_map(fit.region.box, np.log(data.T), data.value, squares))
+        return np.array(maps)

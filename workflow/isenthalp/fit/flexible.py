@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask, blocks
-from isenthalp.eos.equation import Equation
+from isenthalp.eos.equation import Equation, Residual
 from isenthalp.eos.helmholtz import TERMS
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import R
 from isenthalp.fit import prior
 from isenthalp.fit.error_model import ErrorModel
-from isenthalp.fit.observations import CP, RHO, Observations, W, isotherms
+from isenthalp.fit.observations import CP, RHO, Observations, TooFewPoints, W, isotherms
 from isenthalp.fit.result import FitResult, Residuals, covered_region, folds
 from isenthalp.fit.steps import damped_step, first_guess
 from isenthalp.numerics.hyperprior import Hyperprior
@@ -31,6 +31,7 @@ MODEL = MODELS["helmholtz"]
 _COUNT = len(TERMS)
 _MOST_STEPS = 40
 _FIXED_CP = 0.01  # the model's own cp serves where the data fix it to this
+_FIXED_STIFFNESS, _SOFT = 0.1, 0.5  # a relative uncertainty; a low (∂p/∂ρ)/RT
 _DISAGREEMENT = 3.0  # between two series, in units of their combined uncertainty
 
 
@@ -115,7 +116,7 @@ def _error_root(
 
 
 def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
-    """Any number of points will do: where they say little, the uncertainty stays the prior's."""
+    """Few points will do: where they say little, the uncertainty stays the prior's."""
     errors = ErrorModel(data)
     theta: Floats = np.zeros(len(prior.HYPERPRIOR.spread) + len(errors.hyperprior.spread))
     rho: Floats = np.full(len(data), np.nan)
@@ -159,6 +160,12 @@ def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
         root *= max(unrest, 1)  # steps that never came to rest leave that much more open
         good = ~errors.outlier & np.isfinite(now.deviation)
         good = good if good.any() else np.isfinite(now.rho)
+        good &= _fixes_stiffness(equation, fluid, root, data.T, now.rho)
+        if not good.any():
+            raise TooFewPoints(
+                "the data do not show how the density depends on the pressure. Add densities at "
+                "other pressures, or sound speeds."
+            )
         region = covered_region(fluid, MODEL, data.T[good], now.rho[good])
         fit = Fit(MODEL.name, basis, coefficients, root, region, float(data.p.max()), (True, True))
         fit = replace(fit, own_cp=_fixes_cp(equation, fluid, fit, data[good], now.rho[good]))
@@ -187,6 +194,21 @@ def _cross_validate(
         deviation[on] = design[on, :_COUNT] @ estimates[:, k] - values[on]
     whole = posterior(triangle(np.vstack(systems)), widths).mean[:_COUNT, None]
     return deviation, (estimates - whole) * np.sqrt(1 - 1 / len(parts))
+
+
+def _fixes_stiffness(
+    equation: Equation, fluid: Fluid, root: Floats, T: Floats, rho: Floats
+) -> Mask:
+    """Where ∂p/∂ρ is known. A liquid's densities on one isobar leave it, and so w, open."""
+    fixed = np.empty(len(T), dtype=bool)
+    for block in blocks(len(T)):
+        at, ones = local_of(equation, fluid.ideal, T[block], rho[block]), np.ones_like(T[block])
+        gradient = equation.gradient(at.T, at.rho, Residual(ones, ones, 0 * ones, 0 * ones))
+        u = np.linalg.norm(gradient @ root, axis=1)
+        fixed[block] = u < _FIXED_STIFFNESS * np.maximum(at.stiffness, _SOFT)
+        # Scatter on one isobar passes for a flat isotherm, which no real liquid has.
+        fixed[block] &= (at.stiffness > _SOFT) | (at.rho < 2 * fluid.substance.rhoc)
+    return fixed
 
 
 def _fixes_cp(

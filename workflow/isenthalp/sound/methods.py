@@ -13,8 +13,10 @@ from isenthalp.sound.solution import Solution
 from isenthalp.sound.start import MissingStart, Start, find_start
 from isenthalp.sound.surface import solve_surface
 from isenthalp.thermo.fluid import Fluid
+from isenthalp.thermo.labels import Status
 
 _LEAST_POINTS, _LEAST_ISOTHERMS = 9, 3
+_MOST_DIVERGED = 0.25  # of the sound speeds
 
 
 def suited_method(liquid: bool) -> str:
@@ -35,7 +37,7 @@ class SoundSolver:
                 f"{np.sum(data.quantity == W)} in all. Add a file with the columns T, p and w."
             )
         self._speeds, self._start = cache(self._smooth), cache(self._find)
-        self._surface = cache(self._fit)
+        self._surface, self.solve = cache(self._fit), cache(self._solve)
 
     def _points(self, liquid: bool, quantity: int) -> Observations:
         data = self._by_phase[liquid]
@@ -59,9 +61,15 @@ class SoundSolver:
         return solve_surface(self._speeds(liquid), self._start(liquid, is_isobar))
 
     def default_methods(self) -> list[str]:
+        """A very compressible liquid gets `surface`, if `isobar` diverges and the gas is absent."""
+        if self._phases == [True]:
+            speeds = self._points(True, W)
+            status = self.solve("isobar").evaluate(speeds.T, speeds.p).states.status
+            if np.mean(status == Status.NO_SOLUTION) > _MOST_DIVERGED:
+                return ["surface"]
         return [suited_method(liquid) for liquid in self._phases]
 
-    def solve(self, method: str) -> Solution:
+    def _solve(self, method: str) -> Solution:
         """Where the data have both phases, `isobar` takes the liquid and the others the rest."""
         liquid = max(self._phases) if method == "isobar" else min(self._phases)
         with np.errstate(all="ignore"):

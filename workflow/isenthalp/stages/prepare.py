@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
+from isenthalp.fit.cp_data import smooth_cp
 from isenthalp.stages.inputs import Source, read_sources
 from isenthalp.stages.job import Job, Outcome
 from isenthalp.stages.prepared import Prepared, gather
@@ -35,9 +36,7 @@ def _measured_cp(fluid: Fluid, sources: list[Source]) -> MeasuredCp | None:
         return None
     T, p, cp, u = (points[name].to_numpy() for name in ("T_K", "p_Pa", "value", "u"))
     computed = any(sources[i].data.kind == "reference" for i in points["dataset"].unique())
-    return replace(
-        MeasuredCp.through(T, p, cp, u, fluid.real_phase(T, p).liquid), computed=computed
-    )
+    return replace(smooth_cp(fluid, T, p, cp, u), computed=computed)
 
 
 def run(job: Job) -> Outcome:

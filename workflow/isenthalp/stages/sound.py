@@ -52,7 +52,7 @@ def _store(job: Job, prepared: Prepared, method: str, solution: Solution, out: O
     basis = "measured" if measured else "reference"
     about: dict[str, Any] = {
         "method": method,
-        "chosen": "in the config" if own.get("methods") else "from the data's phase",
+        "chosen": "in the config" if own.get("methods") else "from the data",
         "start": {
             "line": str(solution.start.line),
             "rho": "data" if RHO in solution.start.measured else "reference",

@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask
+from isenthalp.numerics.error_map import error_at
 from isenthalp.numerics.region import Region
 
 
@@ -33,13 +34,10 @@ class Fit:
         return cut_off
 
     def discrepancy_at(self, T: Floats, rho: Floats) -> Floats:
-        from scipy.ndimage import map_coordinates
-
         if self.discrepancy is None:
             return np.zeros((2, 1))
-        unit = np.nan_to_num(self.region.box.unit(np.log(T), rho))
-        position = np.clip(unit, 0, 1) * (self.discrepancy.shape[1] - 1)
-        return np.array([map_coordinates(grid, position, order=1) for grid in self.discrepancy])
+        box, x = self.region.box, np.log(T)
+        return np.array([error_at(grid, box, x, rho) for grid in self.discrepancy])
 
     def to_record(self, parameters: tuple[str, ...]) -> dict[str, Any]:
         box = self.region.box

@@ -1,12 +1,13 @@
 """The temperature at which a fluid has a given enthalpy and pressure."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from isenthalp.arrays import Floats, Ints
 from isenthalp.thermo.labels import Phase, Status
-from isenthalp.thermo.properties import FluidModel
+from isenthalp.thermo.properties import FluidModel, States
 
 _TOLERANCE = 1e-10  # relative, of T
 _SATURATION_ERROR = 0.01  # of T: a model that boils further from the real fluid is a mismatch
@@ -54,10 +55,24 @@ def _search(model: FluidModel, h: Floats, p: Floats, T: Floats) -> tuple[Floats,
     return T, low, high
 
 
-def single_phase_outlet(model: FluidModel, T: Floats, p: Floats) -> Outlet:
+def caloric_states(model: FluidModel, T: Floats, p: Floats) -> States:
+    """States whose enthalpy is wanted: none is `ok` where a fit's data do not fix it."""
+    states = model.evaluate(T, p)
+    if model.fit:
+        unfixed = model.heat_capacity.lacks_own(T, states.rho, states.phase == Phase.LIQUID)
+        states.status = np.maximum(states.status, unfixed)
+    return states
+
+
+def single_phase_outlet(
+    model: FluidModel,
+    T: Floats,
+    p: Floats,
+    evaluate: Callable[[FluidModel, Floats, Floats], States] = caloric_states,
+) -> Outlet:
     """Label outlets of known temperature; one that is NaN has no solution."""
     solved = np.isfinite(T)
-    states = model.evaluate(np.where(solved, T, model.fluid.Tc), p, uncertainty=False)
+    states = evaluate(model, np.where(solved, T, model.fluid.Tc), p)
     status = np.where(solved, states.status, np.int8(Status.NO_SOLUTION))
     fraction = (states.phase != Phase.LIQUID).astype(float)
     return Outlet(T.copy(), fraction, states.phase, status)
@@ -72,7 +87,7 @@ def _boiling(
     fraction = np.clip((h - liquid) / (vapour - liquid), 0, 1)
     colder, warmer = (high * (1 + sign * _SATURATION_ERROR) for sign in (-1, 1))
     colder = np.maximum(colder, model.fluid.lowest_temperature(p))
-    status = np.maximum(*(model.evaluate(T, p, uncertainty=False).status for T in (colder, warmer)))
+    status = np.maximum(*(caloric_states(model, T, p).status for T in (colder, warmer)))
     status[(status == Status.OK) & (p > model.fluid.substance.pc)] = Status.PHASE_MISMATCH
     status[status > Status.PHASE_MISMATCH] = Status.EXTRAPOLATED
     saturation = model.fluid.saturation

@@ -62,6 +62,10 @@ class GergBackend(ScalarBackend):
         state.calc_properties()
         return state.z * rho * self.gas_constant * T, state.dp_dd
 
+    def _gibbs(self, T: float, rho: float) -> float:
+        self._pressure(T, rho)
+        return float(self._state.g)
+
     def _derivatives(self, T: float, rho: float) -> tuple[float, float, float, float, float]:
         state, (_, slope) = self._state, self._pressure(T, rho)
         Z_rho = slope / (self.gas_constant * T) - state.z

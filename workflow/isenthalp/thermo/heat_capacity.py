@@ -20,6 +20,7 @@ from isenthalp.thermo.roots import density_in_phase
 OWN, MEASURED, REFERENCE, ESTIMATED = map(
     CP_SOURCES.index, ("eos", "measured", "reference", "lee-kesler")
 )
+_VAGUE_CP = 0.03  # relative uncertainty, beyond which a measured cp does not serve
 _ESTIMATE_U = 0.1  # relative: most liquids are within 5 %, but water and alcohols are far worse
 
 
@@ -44,6 +45,12 @@ _CORRELATED_T, _CORRELATED_P_MAX = (250, 325), 10e6  # about the study's station
 
 def is_natural_gas(substance: Substance) -> bool:
     return sum(x for x, c in substance.parts if c.name == "Methane") >= 0.7
+
+
+def estimated_cp(fluid: Fluid, T: Floats, p: Floats) -> Floats:
+    """By Lee and Kesler, in the real fluid's phase."""
+    equation = Equation(MODELS["lee-kesler"], fluid.substance)
+    return local_of(equation, fluid.ideal, T, density_in_phase(equation, fluid, T, p)).cp
 
 
 class Cp(NamedTuple):
@@ -73,10 +80,6 @@ class HeatCapacity:
     def _reference_cp(self, T: Floats, p: Floats) -> Floats:
         return self._reference.local(T, self._reference.density(T, p)).cp
 
-    def _estimated_cp(self, T: Floats, p: Floats) -> Floats:
-        equation, fluid = Equation(MODELS["lee-kesler"], self._fluid.substance), self._fluid
-        return local_of(equation, fluid.ideal, T, density_in_phase(equation, fluid, T, p)).cp
-
     def __call__(self, local: Local, p: Floats, liquid: Mask) -> Cp:
         T, choice, measured = local.T, self._choice, self._fluid.measured_cp
         source = np.full(len(T), CP_SOURCES.index("eos" if choice == "auto" else choice), np.int8)
@@ -89,20 +92,20 @@ class HeatCapacity:
         from_files = REFERENCE if measured and measured.computed else MEASURED
         if choice == "measured" and measured:
             value, u = measured(T, p, liquid)
-            return Cp(value, np.full_like(source, from_files), u)
+            return Cp(value, np.full_like(source, from_files), u, u > _VAGUE_CP)
         if all(self._own_cp):
             return Cp(local.cp, source)
         wanting = self.lacks_own(T, local.rho, liquid)
         value, u = local.cp, np.zeros_like(T)
         if choice == "auto" and measured:
             found, found_u = measured(T, p, liquid)
-            use = wanting & np.isfinite(found)
+            use = wanting & (found_u <= _VAGUE_CP)
             value[use], u[use], source[use] = found[use], found_u[use], from_files
             wanting[use] = False
         if choice == "auto" and self._fluid.has_reference and wanting.any():
             value[wanting], source[wanting] = self._reference_cp(T[wanting], p[wanting]), REFERENCE
             wanting[:] = False
         elif choice == "auto" and wanting.any():  # the rows stay in doubt, but come near the truth
-            value[wanting] = self._estimated_cp(T[wanting], p[wanting])
+            value[wanting] = estimated_cp(self._fluid, T[wanting], p[wanting])
             source[wanting], u[wanting] = ESTIMATED, _ESTIMATE_U
         return Cp(value, source, u, wanting)

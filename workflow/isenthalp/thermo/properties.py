@@ -113,9 +113,8 @@ class FluidModel:
 
     def at_density(self, T: Floats, p: Floats, rho: Floats, uncertainty: bool = True) -> States:
         """The same, with the density known. Flagged rows keep what values they have."""
-        real = self._real_phase(T, p)
-        local = self.backend.local(T, rho)
         liquid = (rho > self.backend.critical_density) & (self.fluid.Tc > T)
+        real, local = self._real_phase(T, p, liquid), self.backend.local(T, rho)
         cp = self.heat_capacity(local, p, real.liquid)
         mu = local.throttling / cp.value
         w = local.sound_speed(cp.value, self.fluid.substance.molar_mass)
@@ -143,7 +142,7 @@ class FluidModel:
         Z = p / (rho * T * local.gas_constant)
         return States(mu, u_mu, rho, Z, cp.value, local.expansion / T, w, phase, status, cp.source)
 
-    def _real_phase(self, T: Floats, p: Floats) -> RealPhase:
+    def _real_phase(self, T: Floats, p: Floats, liquid: Mask) -> RealPhase:
         real = self.fluid.real_phase(T, p)
         equilibrium = getattr(self.backend, "equilibrium", None)
         if equilibrium and real.doubtful.any():  # the reference equation settles the doubt
@@ -151,7 +150,7 @@ class FluidModel:
             fraction = equilibrium(T[at], p[at])[1]
             settled = np.isfinite(fraction)
             real.two_phase[at[settled]] = fraction[settled] >= 0
-            real.doubtful[at[settled]] = False
+            real.liquid[at[settled]], real.doubtful[at[settled]] = liquid[at[settled]], False
         return real
 
     def _mismatch(self, T: Floats, p: Floats, rho: Floats, liquid: Mask, real: RealPhase) -> Mask:

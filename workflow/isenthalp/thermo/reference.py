@@ -29,6 +29,10 @@ class ReferenceBackend(ScalarBackend):
         state.update(coolprop.DmolarT_INPUTS, rho, T)
         return state.p(), state.first_partial_deriv(coolprop.iP, coolprop.iDmolar, coolprop.iT)
 
+    def _gibbs(self, T: float, rho: float) -> float:
+        self._state.update(coolprop.DmolarT_INPUTS, rho, T)
+        return float(self._state.gibbsmolar())
+
     def _derivatives(self, T: float, rho: float) -> tuple[float, float, float, float, float]:
         state = self._state
         state.update(coolprop.DmolarT_INPUTS, rho, T)

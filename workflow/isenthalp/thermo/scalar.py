@@ -7,8 +7,9 @@ from math import nan
 
 import numpy as np
 
-from isenthalp.arrays import Floats
+from isenthalp.arrays import Floats, Mask
 from isenthalp.eos.registry import MODELS
+from isenthalp.eos.substance import R
 from isenthalp.thermo.fluid import Fluid
 from isenthalp.thermo.local import Local
 from isenthalp.thermo.own import OwnBackend
@@ -29,6 +30,9 @@ class ScalarBackend(ABC):
     @abstractmethod
     def _derivatives(self, T: float, rho: float) -> tuple[float, float, float, float, float]:
         """Z, ρ ∂Z/∂ρ, T ∂Z/∂T, cv and h."""
+
+    @abstractmethod
+    def _gibbs(self, T: float, rho: float) -> float: ...
 
     @cached_property
     def _cubic(self) -> OwnBackend:
@@ -57,7 +61,19 @@ class ScalarBackend(ABC):
         light = np.where(
             self._fluid.Tc > T, np.minimum(0.9 * seeds, 0.6 * self.critical_density), seeds
         )
-        return self._each(self._newton, 1, T, p, np.where(liquid, dense, light))[0]
+        (rho,) = self._each(self._newton, 1, T, p, np.where(liquid, dense, light))
+        return self._more_stable(T, p, rho, liquid) if self._fluid.substance.is_mixture else rho
+
+    def _more_stable(self, T: Floats, p: Floats, rho: Floats, liquid: Mask) -> Floats:
+        """A mixture's other root, where its Gibbs energy is lower: the cubic boils elsewhere."""
+        at = np.flatnonzero((self._fluid.Tc > T) & (p < 1.2 * self._fluid.substance.pc))
+        T, p, liquid, middle = T[at], p[at], liquid[at], self.critical_density
+        seeds = np.where(liquid, np.minimum(p / (R * T), 0.5 * middle), 3 * middle)
+        (other,) = self._each(self._newton, 1, T, p, seeds)
+        other[(other > middle) == liquid] = np.nan
+        (first,), (second,) = (self._each(self._gibbs, 1, T, root) for root in (rho[at], other))
+        rho[at] = np.where((second < first) | np.isnan(first), other, rho[at])
+        return rho
 
     @staticmethod
     def _each(function: Callable[..., object], width: int, *columns: Floats) -> list[Floats]:

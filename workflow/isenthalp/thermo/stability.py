@@ -1,9 +1,11 @@
 """Whether a mixture splits into two phases: Michelsen's tangent-plane test with Peng-Robinson.
 
 One cubic judges for every model, since most have no fugacities of their own. Its dew line is a
-few kelvin off, so states near it are reported as doubtful.
+few kelvin off, so states near it are reported as doubtful. So are those whose verdict depends on
+a kij that is not known.
 """
 
+import re
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -17,14 +19,22 @@ from isenthalp.eos.tables import read_pairs
 MARGIN_K = 4.0
 _PROBES = ((-MARGIN_K, 1), (MARGIN_K, 1), (0, 0.93), (0, 1.07))  # shifts of T, factors of p
 _WATER_KIJ = 0.5  # with what hardly dissolves in it; with 0, wet gas would look too dry
+_UNKNOWN_KIJ = (-0.1, 0.25)  # the span that nearly all fitted values lie in
+_HYDROCARBON = re.compile(r"(?<!chloroeth)[ae]ne$")
 _SQRT2 = np.sqrt(2)
 _CRITICAL_VOLUME = 3.95  # of Peng-Robinson, in covolumes
 
 
 def _kij(first: str, second: str) -> float:
+    """NaN if it is not known. Between hydrocarbons it is near zero."""
     pair = frozenset((first, second))
-    wet = len(pair) == 2 and "Water" in pair and "HydrogenSulfide" not in pair
-    return read_pairs(__package__, "pr_kij").get(pair, _WATER_KIJ if wet else 0)
+    if first == second:
+        return 0
+    if pair in (known := read_pairs(__package__, "pr_kij")):
+        return known[pair]
+    if "Water" in pair and "HydrogenSulfide" not in pair:
+        return _WATER_KIJ
+    return 0 if all(map(_HYDROCARBON.search, pair)) else np.nan
 
 
 def _stable_Z(A: Floats, B: Floats) -> Floats:
@@ -50,12 +60,16 @@ def _attraction(A: Floats, B: Floats, Z: Floats) -> Floats:
 class Stability:
     """Arrays over components and states have one row a component."""
 
-    def __init__(self, substance: Substance, critical_temperature: float) -> None:
+    def __init__(self, substance: Substance, critical_temperature: float, guess: float = 0) -> None:
+        """`guess` stands for each kij that is not known."""
         names = [c.name for c in substance.components]
         constants = np.array([(c.Tc, c.pc, c.omega) for c in substance.components])
         self._Tc, self._pc, self._omega = constants.T[:, :, None]
         self._feed = np.array(substance.fractions)[:, None]
-        self._affinity = 1 - np.array([[_kij(i, j) for i in names] for j in names])
+        kij = np.array([[_kij(i, j) for i in names] for j in names])
+        self._affinity = 1 - np.nan_to_num(kij, nan=guess)
+        guesses = _UNKNOWN_KIJ if np.isnan(kij).any() and not guess else ()
+        self._rivals = [Stability(substance, critical_temperature, other) for other in guesses]
         self._water = np.array([name == "Water" for name in names])[:, None]
         self._mixture_Tc, self._mixture_pc = critical_temperature, substance.pc
 
@@ -129,6 +143,10 @@ class Stability:
                 boils = (dense != dense[0]).any(axis=0) & ~splits.all(axis=0)
                 boils &= p[at] < 1.07 * self._mixture_pc
                 doubtful[at] = (splits != splits[0]).any(axis=0) | boils
+        for rival in self._rivals:
+            their_liquid, their_unstable, their_doubt = rival.classify(T, p)
+            doubtful |= their_doubt | (their_unstable != unstable)
+            doubtful |= (their_liquid != liquid) & ~unstable & (p < 1.07 * self._mixture_pc)
         return liquid, unstable, doubtful
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from isenthalp.arrays import Floats, Ints
 from isenthalp.errors import InputError
-from isenthalp.thermo.flash import Outlet, flash, single_phase_outlet
+from isenthalp.thermo.flash import Outlet, caloric_states, flash, single_phase_outlet
 from isenthalp.thermo.labels import Phase, Status, ValveMethod
-from isenthalp.thermo.properties import FluidModel
+from isenthalp.thermo.properties import FluidModel, States
 
 _STEPS = 16  # of Runge-Kutta; a second pass with half as many checks the result
 _STEP_ERROR_K = 0.02
@@ -37,19 +37,19 @@ def _check_pressures(p_in: Floats, p_out: Floats) -> None:
 class _Path:
     """μJT along an expansion, remembering the gravest status met."""
 
-    def __init__(self, model: FluidModel, inlet_phase: Ints) -> None:
-        self._model, self._phase = model, inlet_phase
-        self.status = np.zeros_like(inlet_phase)
+    def __init__(self, model: FluidModel, inlet: States) -> None:
+        self._model, self._last = model, inlet
+        self.status = np.zeros_like(inlet.status)
 
     def mu(self, T: Floats, p: Floats) -> Floats:
-        alive = T > 0
-        states = self._model.evaluate(
-            np.where(alive, T, self._model.fluid.Tc), p, uncertainty=False
-        )
-        # dT/dp = μ holds in one phase only.
-        boiled = (states.phase + self._phase == Phase.GAS + Phase.LIQUID) & alive
-        met = np.where(boiled, Status.TWO_PHASE, np.where(alive, states.status, Status.OK))
-        self.status, self._phase = np.maximum(self.status, met).astype(np.int8), states.phase
+        model, last, alive = self._model, self._last, T > 0
+        self._last = states = model.evaluate(np.where(alive, T, model.fluid.Tc), p)
+        # dT/dp = μ holds in one phase only, and one step can leap the top of the dome.
+        middle = model.backend.critical_density
+        leapt = ((states.rho - middle) * (last.rho - middle) < 0) & (1.02 * model.fluid.Tc > T)
+        boiled = states.phase + last.phase == Phase.GAS + Phase.LIQUID
+        met = np.where(boiled, Status.TWO_PHASE, np.maximum(states.status, leapt))
+        self.status = np.maximum(self.status, met * alive).astype(np.int8)
         return np.where(alive, states.mu, np.nan)
 
     def integrate(self, T: Floats, p_in: Floats, p_out: Floats, steps: int) -> Floats:
@@ -73,16 +73,16 @@ class _Path:
 
 
 def _by_coefficient(
-    model: FluidModel, method: str, T: Floats, p_in: Floats, p_out: Floats, inlet_phase: Ints
+    model: FluidModel, method: str, T: Floats, p_in: Floats, p_out: Floats, inlet: States
 ) -> Outlet:
-    path = _Path(model, inlet_phase)
-    coarse = _Path(model, inlet_phase).integrate(T, p_in, p_out, _STEPS // 2)
+    path = _Path(model, inlet)
+    coarse = _Path(model, inlet).integrate(T, p_in, p_out, _STEPS // 2)
     if method == "ode":
         T_out, allowed = path.integrate(T, p_in, p_out, _STEPS), 15 * _STEP_ERROR_K
     else:  # a single step is as good as it is near the integral
         T_out = path.step(T, p_in, p_out, {"inlet": 0, "mean": 0.5, "outlet": 1}[method])
         allowed = 1.0
-    outlet = single_phase_outlet(model, T_out, p_out)
+    outlet = single_phase_outlet(model, T_out, p_out, FluidModel.evaluate)
     path.mu(T_out, p_out)
     status = np.maximum(path.status, ~(abs(T_out - coarse) <= allowed))
     status[np.isnan(T_out) & (status < Status.OUT_OF_RANGE)] = Status.NO_SOLUTION
@@ -105,16 +105,13 @@ def throttle(
             f"the flash needs the enthalpy of {model.model.name} itself, so it cannot use a cp "
             "from elsewhere. Use the method ode."
         )
-    inlet = model.evaluate(T, p_in, uncertainty=False)
+    inlet = caloric_states(model, T, p_in) if method == "flash" else model.evaluate(T, p_in)
     with np.errstate(all="ignore"):
         if method == "flash":
             guess = np.clip(T + inlet.mu * (p_out - p_in), 0.7 * T, 1.3 * T)
             outlet = flash(model, model.backend.enthalpy(T, inlet.rho), p_out, guess)
-            if model.fit and not model.fit.own_cp[1]:  # the data do not fix the liquid's enthalpy
-                liquid = (inlet.phase == Phase.LIQUID) | (outlet.vapour_fraction < 1)
-                outlet.status[:] = np.maximum(outlet.status, liquid)
         else:
-            outlet = _by_coefficient(model, method, T, p_in, p_out, inlet.phase)
+            outlet = _by_coefficient(model, method, T, p_in, p_out, inlet)
     failed = inlet.status >= Status.OUT_OF_RANGE
     status = np.where(failed, inlet.status, np.maximum(inlet.status, outlet.status))
     blank = status >= Status.OUT_OF_RANGE
@@ -136,7 +133,7 @@ def preheat(model: FluidModel, T: Floats, p_in: Floats, p_out: Floats, T_min: Fl
             f"preheating needs the enthalpy of {model.model.name} itself. Use cp: auto with a "
             "model that reaches the ideal gas."
         )
-    inlet, outlet = (model.evaluate(*at, uncertainty=False) for at in ((T, p_in), (T_min, p_out)))
+    inlet, outlet = caloric_states(model, T, p_in), caloric_states(model, T_min, p_out)
     with np.errstate(all="ignore"):
         needed = model.backend.enthalpy(T_min, outlet.rho)
         heated = flash(model, needed, p_in, T_min.copy())

@@ -1,0 +1,47 @@
+"""Smooth a fluid's measured heat capacities, and find how far to trust the result."""
+
+import numpy as np
+
+from isenthalp.arrays import Floats
+from isenthalp.fit.error_model import UNSTATED
+from isenthalp.fit.observations import CP
+from isenthalp.numerics.error_map import error_map
+from isenthalp.numerics.patch import Patch
+from isenthalp.numerics.smooth import Surface
+from isenthalp.thermo.fluid import Fluid
+from isenthalp.thermo.heat_capacity import estimated_cp
+from isenthalp.thermo.measured_cp import MeasuredCp
+
+_PROBES = 40  # on each side of the data's box
+
+
+def _missed_between(fluid: Fluid, patch: Patch, T: Floats, p: Floats, liquid: bool) -> Floats:
+    """A map of what a like surface misses of an estimated cp: its ridge can lie between points."""
+    box, known = patch.region.box, np.log(estimated_cp(fluid, T, p))
+    on = np.isfinite(known)
+    axes = np.linspace(*box.x, _PROBES), np.linspace(*box.y, _PROBES)
+    x, y = (axis.ravel() for axis in np.meshgrid(*axes))
+    inside = patch.region.contains(x, y) & (y > 0) & on.any()
+    inside[inside] = fluid.real_phase(1 / x[inside], y[inside]).liquid == liquid
+    x, y = x[inside], y[inside]
+    squares: Floats = np.zeros(0)
+    if len(x):
+        sigma = np.full(on.sum(), UNSTATED[CP] / 10)
+        alike = Surface.through(1 / T[on], p[on], known[on], sigma, box, patch.surface.degrees)
+        squares = (alike(x, y) - np.log(estimated_cp(fluid, 1 / x, y))) ** 2
+    return error_map(box, x, y, squares)
+
+
+def smooth_cp(fluid: Fluid, T: Floats, p: Floats, cp: Floats, u: Floats) -> MeasuredCp:
+    sigma, liquid = np.where(u > 0, u / cp, UNSTATED[CP] / 10), fluid.real_phase(T, p).liquid
+    sides, misfits = {}, {}
+    for side in np.unique(liquid).tolist():
+        on = liquid == side
+        x, y = 1 / T[on], p[on]
+        # A liquid's cp hardly feels the pressure, so one isobar serves its neighbours.
+        pads = (2e-4 * x.min(), max(0.01 * y.max(), 2e5 if side else 0))
+        sides[side] = patch = Patch.through(x, y, np.log(cp[on]), sigma[on], pads, (9, 6))[0]
+        at_points = error_map(patch.region.box, x, y, (patch.surface(x, y) - np.log(cp[on])) ** 2)
+        with np.errstate(all="ignore"):
+            misfits[side] = np.maximum(at_points, _missed_between(fluid, patch, T[on], y, side))
+    return MeasuredCp(sides, misfits, float(np.median(np.where(u > 0, sigma, UNSTATED[CP]))))
