@@ -68,6 +68,14 @@ def test_a_corner_of_the_bounding_box_without_data_is_extrapolated():
     assert states.status.tolist() == [Status.OK] * 2 + [Status.EXTRAPOLATED] * 2
 
 
+def test_liquid_data_do_not_blur_where_a_thin_vapours_data_end():
+    fluid, T = fluid_named("toluene"), np.arange(400, 481, 20)
+    states = np.hstack([mesh(T, [1e4, 2e4, 3e4]), mesh(T, [2e6, 5e6, 10e6])])
+    _, model = fits.fit(fluid, sampled(fluid, RHO, *states, 1e-5))
+    covered = model.fit.covers(*mesh([450], [1, 7, 25]))  # mol/m³; the data reach 8
+    assert covered.tolist() == [True, True, False]
+
+
 def test_cross_validation_sees_the_noise():
     residuals = fits.fit(fluid_named("argon"), fits.noisy_densities("argon", 0))[0].residuals
     fitted, held_out = (np.median(abs(x)) for x in (residuals.deviation, residuals.held_out))

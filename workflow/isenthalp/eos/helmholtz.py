@@ -26,6 +26,7 @@ TERMS = [
         (1, range(2, 7), (1, 2, 3, 5)),
         (2, range(2, 7), (1, 2, 4, 6, 9, 13)),
         (3, range(2, 6), (6, 12, 18)),
+        (4, (1,), (7, 10, 14)),  # the steep B2 of a cold polar vapour; nothing in the liquid
     )
     for d in densities
     for t in temperatures

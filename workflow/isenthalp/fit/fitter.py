@@ -68,6 +68,7 @@ class Fitter:
                 region,
                 data.p.max(),
                 own_cp,
+                vapour=self.flexible.fit.vapour if model.reaches_ideal_gas else None,
             )
             fit = replace(fit, discrepancy=self._discrepancy(model, fit, good))
             deviation = density_deviation(Equation(model, substance, fit.coefficients), data)

@@ -18,7 +18,7 @@ from isenthalp.eos.substance import R
 from isenthalp.fit import prior
 from isenthalp.fit.error_model import ErrorModel
 from isenthalp.fit.observations import CP, RHO, Observations, TooFewPoints, W, isotherms
-from isenthalp.fit.result import FitResult, Residuals, covered_region, folds
+from isenthalp.fit.result import FitResult, Residuals, covered_region, covered_vapour, folds
 from isenthalp.fit.steps import damped_step, first_guess
 from isenthalp.numerics.hyperprior import Hyperprior
 from isenthalp.numerics.regression import Posterior, compress, posterior, triangle, upper_root
@@ -168,6 +168,7 @@ def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
             )
         region = covered_region(fluid, MODEL, data.T[good], now.rho[good])
         fit = Fit(MODEL.name, basis, coefficients, root, region, float(data.p.max()), (True, True))
+        fit = replace(fit, vapour=covered_vapour(fluid, data.T[good], now.rho[good]))
         fit = replace(fit, own_cp=_fixes_cp(equation, fluid, fit, data[good], now.rho[good]))
     details = {"disagreements": _disagreements(data, now.deviation, errors.uncertainty)}
     residuals = Residuals(data, now.deviation, held_out, errors.inflation, errors.outlier)

@@ -12,11 +12,15 @@ import numpy as np
 from isenthalp.eos.helmholtz import TERMS, Term
 from isenthalp.numerics.hyperprior import Hyperprior
 
+_VAPOUR = 4  # the decay of the terms that only a cold vapour feels
+
 
 def _log_width(term: Term) -> float:
     decay, d, t = term
     if t <= 0:  # soft repulsion starts at τ^¼; only a very hot gas needs lower powers
         return _log_width(term._replace(t=0.25)) - 3 + 4 * t
+    if decay == _VAPOUR:  # at first too small to matter
+        return -3 - 0.6 * t
     # The second and third virial coefficients are smoother in T than the rest.
     virial = {1: 0.9 - 0.8 * t, 2: -0.2 * t}.get(d, 0)
     if decay:  # small corrections, for the critical region and the liquid
@@ -34,6 +38,7 @@ _FEATURES = [
     (_t <= 0, 1.5),
     (np.log1p(abs(_t)) * (_decay == 0), 0.5),
     *((_decay == decay, 0.5) for decay in (1, 2, 3)),
+    (_decay == _VAPOUR, 1.5),
 ]
 _spread = np.array([spread for _, spread in _FEATURES])
 HYPERPRIOR = Hyperprior(

@@ -9,7 +9,7 @@ from isenthalp.arrays import Floats, Mask
 from isenthalp.eos.model import Model
 from isenthalp.fit.observations import Observations, isotherms
 from isenthalp.numerics.region import Region
-from isenthalp.thermo.fitted import Fit
+from isenthalp.thermo.fitted import THIN, Fit
 from isenthalp.thermo.fluid import Fluid
 
 _FOLDS = 5
@@ -49,6 +49,15 @@ def covered_region(fluid: Fluid, model: Model, T: Floats, rho: Floats) -> Region
     T = np.append(T, np.tile(T[dilute], len(shares)))
     rho = np.append(rho, shares * rho[dilute])
     return Region.around(np.log(T), rho, 3e-4, 0.005 * float(np.ptp(rho)) + 1e-9)
+
+
+def covered_vapour(fluid: Fluid, T: Floats, rho: Floats) -> Region | None:
+    """Where the thin vapour's data lie, in (ln T, ln ρ). Each point covers what is thinner."""
+    on = (fluid.Tc > T) & (rho < fluid.substance.rhoc)
+    if not (rho[on] < THIN * rho.max()).any():
+        return None
+    y = np.linspace(np.log(rho[on]), np.log(rho[on].min()) - 1, 8)
+    return Region.around(np.tile(np.log(T[on]), len(y)), y.ravel(), 3e-4, 0.02)
 
 
 def folds(T: Floats) -> list[Mask]:

@@ -9,6 +9,8 @@ from isenthalp.arrays import Floats, Mask
 from isenthalp.numerics.error_map import error_at
 from isenthalp.numerics.region import Region
 
+THIN = 0.03  # of the highest density: a few of the region's pixels
+
 
 @dataclass(frozen=True, eq=False)
 class Fit:
@@ -22,9 +24,18 @@ class Fit:
     # What a stiff model misses, on an even grid over the region's box: the error of μJT·cp in
     # m³/mol, and that of μJT in K/Pa with the model's own cp.
     discrepancy: Floats | None = None
+    # In (ln T, ln ρ): beside liquid data, a cold vapour is too thin for `region` to resolve.
+    vapour: Region | None = None
 
     def covers(self, T: Floats, rho: Floats) -> Mask:
-        return self.region.contains(np.log(T), rho)
+        x = np.log(T)
+        covered = self.region.contains(x, rho)
+        if self.vapour:
+            box = self.vapour.box
+            thin = np.flatnonzero((rho < THIN * self.region.box.y[1]) & (x < box.x[1]))
+            y = np.log(np.maximum(rho[thin], np.exp(box.y[0] + 0.1)))
+            covered[thin] = self.vapour.contains(x[thin], y)
+        return covered
 
     def is_cut_off(self, T: Floats, dense: Mask, liquid: Mask) -> Mask:
         """Liquids, and dense states on isotherms without dilute data. Densities give no cp here."""
@@ -50,6 +61,7 @@ class Fit:
                 "rho_mol_per_m3": [max(box.y[0], 0), box.y[1]],
                 "p_max_Pa": self.p_max,
                 "region": self.region.to_record(),
+                "vapour": self.vapour and self.vapour.to_record(),
             },
             "own_cp": {"gas": self.own_cp[0], "liquid": self.own_cp[1]},
             "covariance": (self.root @ self.root.T).tolist(),
@@ -69,4 +81,5 @@ class Fit:
             record["range"]["p_max_Pa"],
             (record["own_cp"]["gas"], record["own_cp"]["liquid"]),
             None if discrepancy is None else np.array(discrepancy),
+            record["range"]["vapour"] and Region.from_record(record["range"]["vapour"]),
         )
