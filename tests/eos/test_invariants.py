@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from CoolProp.CoolProp import PropsSI
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from isenthalp.arrays import blocks
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import R
 from isenthalp.fit.observations import CP
@@ -121,6 +123,18 @@ def test_no_row_is_ok_on_the_wrong_side_of_the_boyle_density(eos, name, seed):
     real = model_of(name, "reference").evaluate(T[ok], p[ok]).rho
     share = real / fluid_named(name).substance.boyle_density
     assert not (share < 0.97 if MODELS[eos].range.densities == "dense" else share > 1.01).any()
+
+
+@pytest.mark.parametrize("eos", ["pr", "bwrs"])
+@pytest.mark.parametrize("T_range", [(230, 303), (280, 280)])
+def test_a_long_array_along_the_boiling_curve_keeps_each_states_phase(eos, T_range):
+    backend, random = model_of("CO2", eos).backend, np.random.default_rng(0)
+    T = np.append(random.uniform(*T_range, 12000), [220, 900])
+    p = PropsSI("P", "T", T[:-2], "Q", 0, "CO2") * random.uniform(0.95, 1.05, 12000)
+    p = np.append(p, [1e3, 1e8])
+    with np.errstate(all="ignore"):
+        apart = np.concatenate([backend.density(T[at], p[at]) for at in blocks(len(T), 4000)])
+        assert np.allclose(backend.density(T, p), apart, 1e-9, 0)
 
 
 @pytest.mark.parametrize("eos", ["pr", "bwrs", "lkp", "deiters", "helmholtz", "dseos"])
