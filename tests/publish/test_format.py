@@ -1,11 +1,12 @@
-"""A release of format 1 must open in every later version. Never make `format-1/` anew."""
+"""A release of format 1 must open in every later version. Never make `format-1*` anew."""
 
+import gzip
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from isenthalp import read_tables
+from isenthalp import properties, read_tables
 from isenthalp.io.columns import TABLE
 from studies import ROOT
 
@@ -22,6 +23,18 @@ def test_format_1_is_verified_read_compared_and_exported(cli, built, tmp_path):
     cli("export", RELEASE, "--table", "valves", "--units", "degC", "--to", tmp_path / "v.csv")
     outlet = pd.read_csv(tmp_path / "v.csv")["T_out [degC]"].item()
     assert outlet == pytest.approx(224.53 - 273.15, abs=0.005)
+
+
+@pytest.mark.parametrize("cp", ["eos", "measured"])
+def test_a_fit_of_format_1_still_serves(tmp_path, cp):
+    """`virial`, fitted to reference densities and heat capacities of argon."""
+    path = tmp_path / "virial.json"
+    path.write_bytes(gzip.decompress(RELEASE.with_name("format-1-fit.json.gz").read_bytes()))
+    row, real = (
+        properties("argon", 300, 2e6, **how).iloc[0] for how in ({"eos": path, "cp": cp}, {})
+    )
+    assert row.status == "ok"
+    assert abs(row.mu_JT_K_per_Pa - real.mu_JT_K_per_Pa) < 2 * row.u_mu_JT_K_per_Pa
 
 
 def test_todays_tables_keep_the_columns_of_format_1(built):
