@@ -122,6 +122,7 @@ def test_a_state_as_people_type_it(run, fluid, T, p, phase, mu):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
+        (["jt", "methane=96,ethane=4", "--T", "300 K", "--p", "1 bar"], "96 mol%"),
         (["jt", "argon", "--T", "300", "--p", "1 bar"], "--T: '300' has no unit"),
         (["jt", "argon", "--T", "1 bar", "--p", "300 K"], "not a unit of temperature"),
         (["jt", "methane=0.955,ethane=0.04", "--T", "300 K", "--p", "1 bar"], "0.995"),

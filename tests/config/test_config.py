@@ -144,7 +144,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for 
             "limit is 200,000,000",
         ),
         ("", "is empty"),
-        ("fluids: [argon]", "keys with values"),
+        ("fluids: [argon]", "`key: value` pairs"),
         ("fluids: &a {argon: *a}", "not valid YAML"),
         pytest.param(BOMB, "aliases", id="aliases"),
     ],

@@ -148,7 +148,7 @@ def test_quoted_valve_predictions_stand_apart_from_ours(page):
     # The pipeline study's Table 3: its fourth method errs by 1.46 K on average, 5.16 K at most.
     [quoted] = [row for row in rows if row[0] == "study-method-4"]
     assert (quoted[1], quoted[6:9]) == ("quoted, not computed here", ["1.46", "5.16", "8"])
-    assert "composition is an assumption" in page.chapter("gas (100 %)")
+    assert "takes the composition in the config" in page.chapter("gas (100 %)")
     assert "probable misprints" in page.chapter("gas (100 %)")
 
 

@@ -5,8 +5,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from isenthalp.cli.engine import Snakemake
-from isenthalp.cli.summary import closing_lines, refit_lines
+from isenthalp.cli.summary import closing_lines, note_lines, refit_lines
 from isenthalp.config.study import load_study
+from isenthalp.errors import InputError
 from isenthalp.io.files import locked
 from isenthalp.publish import previous
 from isenthalp.stages.plan import Plan
@@ -39,7 +40,12 @@ def build(snakemake: Snakemake) -> int:
         if pending:
             previous.hold(results)
         if pending or snakemake.arguments:
-            status = snakemake.run(pending, lock)
+            try:
+                status = snakemake.run(pending, lock)
+            except InputError:  # the jobs that succeeded will not run, or speak, again
+                for line in note_lines([job for job in pending if job.receipt.exists()]):
+                    print(line)
+                raise
         else:
             print(f"Nothing to be done. The report is {results / 'report.html'}.")
         if not plan.pending():

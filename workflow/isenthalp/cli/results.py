@@ -1,5 +1,7 @@
 """`isenthalp publish`, `verify`, `diff` and `export`: what is done with built results."""
 
+import sys
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -93,3 +95,19 @@ def export(
     choice = exporter.Choice(table.value, fluid or (), eos or (), isobar or ())
     rows = exporter.export(open_results(source), choice, exporter.read_units(units or ()), to)
     print(f"Wrote {counted(rows, 'row')} to {to}. Check each row's status before using it.")
+    _warn_if_stale(Path(source).resolve())
+
+
+def _warn_if_stale(results: Path) -> None:
+    from isenthalp.config.study import config_file, load_study
+    from isenthalp.stages.plan import Plan
+
+    if results.name != "results" or not config_file(results.parent).is_file():
+        return
+    with suppress(InputError):  # a config that no longer loads has changed too
+        if not Plan(load_study(results.parent)).pending():
+            return
+    print(
+        "Warning: the study has changed since it was built. Run it, and export again.",
+        file=sys.stderr,
+    )

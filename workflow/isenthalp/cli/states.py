@@ -39,7 +39,7 @@ _MEANINGS = {
     "extrapolated": "beyond the model's range or its data; do not rely on it",
     "phase_mismatch": "the model's phase is not the real fluid's; do not rely on it",
     "out_of_range": "the model does not hold here, or solid may form",
-    "two_phase": "liquid and vapour coexist, and this model gives no value there",
+    "two_phase": "liquid and vapour coexist, so no value; for a valve, try --eos reference",
     "no_solution": "the model has no stable state here",
 }
 

@@ -4,6 +4,7 @@ import shlex
 from collections import Counter
 from pathlib import Path
 
+from isenthalp.config.study import unread_data
 from isenthalp.errors import InputError
 from isenthalp.publish.previous import PREVIOUS
 from isenthalp.stages.job import Job
@@ -37,6 +38,19 @@ def refit_lines(results: Path, replaced: set[str]) -> list[str]:
     ]
 
 
+def note_lines(ran: list[Job]) -> list[str]:
+    notes = [*dict.fromkeys(f"Note, {job.fluid}: {n}" for job in ran for n in job.outcome.notes)]
+    more = len(notes) - _MOST_NOTES
+    return notes[:_MOST_NOTES] + [f"The report has {more} more notes."] * (more > 0)
+
+
+def _unread_lines(plan: Plan) -> list[str]:
+    names = unread_data(plan.study)
+    listed = ", ".join(names[:_MOST_NOTES]) + ", ..." * (len(names) > _MOST_NOTES)
+    remedy = "A fluid reads the folder that has its key's name."
+    return [f"Note: no fluid reads {listed} in resources/data. {remedy}"] * bool(names)
+
+
 def closing_lines(plan: Plan, ran: list[Job]) -> list[str]:
     results, statuses = plan.last.results, Counter[str]()
     for job in plan.jobs:
@@ -53,8 +67,9 @@ def closing_lines(plan: Plan, ran: list[Job]) -> list[str]:
         files["sound", ".parquet"],
     )
     fluids = len({job.fluid for job in ran} - {None})
+    rest = "; the rest were up to date" * (fluids < len(plan.study.cases))
     lines = [
-        f"Built {fluids} of {counted(len(plan.study.cases), 'fluid')}. The study has "
+        f"Built {fluids} of {counted(len(plan.study.cases), 'fluid')}{rest}. The study has "
         f"{counted(fits, 'fit')}, {counted(tables, 'table')} and {counted(sound, 'sound table')}."
     ]
     flagged = [f"{count:,} {name}" for name, count in statuses.most_common() if name != "ok"]
@@ -64,8 +79,5 @@ def closing_lines(plan: Plan, ran: list[Job]) -> list[str]:
     if valves:
         cases, bad = (sum(facts[key] for facts in valves) for key in ("cases", "flagged"))
         lines.append(f"Valve outlets: {cases - bad:,} ok; flagged: {bad:,}.")
-    notes = [f"Note, {job.fluid}: {note}" for job in ran for note in job.outcome.notes]
-    lines += notes[:_MOST_NOTES]
-    if len(notes) > _MOST_NOTES:
-        lines.append(f"The report has {len(notes) - _MOST_NOTES} more notes.")
+    lines += note_lines(ran) + _unread_lines(plan)
     return [*lines, f"Open {results / 'report.html'}. The tables are in {results / 'tables'}."]

@@ -109,7 +109,11 @@ class Document:
         if error["type"] == "too_short":
             return f"{self.locate(keys)}: this is empty. Give at least one entry."
         needs_keys = "model" in error["type"] or error["type"] == "dict_type"
-        wanted = "Input should be keys with values" if needs_keys else error["msg"]
+        wanted = (
+            "this needs `key: value` pairs, indented below it or in {}"
+            if needs_keys
+            else error["msg"]
+        )
         return f"{self.locate(keys)}: {wanted}, not {reprlib.repr(error['input'])}."
 
     def validate(self) -> Config:

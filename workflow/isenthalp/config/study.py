@@ -20,6 +20,7 @@ from isenthalp.thermo.suitability import check_cp, check_model
 
 _CONFIG = Path("config/config.yaml")
 _DATA = Path("resources/data")
+_TABLES = (".csv", ".tsv", ".dat", ".xlsx", ".xls", ".ods", ".xml")
 
 
 @dataclass(frozen=True)
@@ -150,6 +151,18 @@ def _case(folder: Path, document: Document, config: Config, key: str) -> Case:
     data = [entry for entry in data if entry.path not in elsewhere]
     valves = [entry for entry in valves if entry.path != section.valve_predictions]
     return Case(key, section, substance, eos, data, valves)
+
+
+def unread_data(study: Study) -> list[str]:
+    """Entries of the data folder that hold data files, of which no fluid reads any."""
+    read = {(study.folder / e.path).resolve() for c in study.cases for e in c.data + c.valves}
+    used = read.union(*(file.parents for file in read))
+    return [
+        path.name
+        for path in sorted((study.folder / _DATA).glob("[!.~]*"))
+        if path.resolve() not in used
+        and any(file.suffix.lower() in _TABLES for file in (path, *path.glob("*")))
+    ]
 
 
 def config_file(folder: Path) -> Path:

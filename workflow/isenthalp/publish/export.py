@@ -24,6 +24,7 @@ _CONVERTED: dict[str, tuple[Dimension, str]] = {
     "m/s": ("speed", "_m_per_s"),
 }
 _UNCONVERTED = {"1/K": "_per_K", "1/Pa": "_per_Pa"}
+_ROUNDING = 1e-11  # relative, of a conversion to SI
 
 
 @dataclass(frozen=True)
@@ -64,9 +65,17 @@ def _from_si(values: "pd.Series[float]", name: str, unit: str, molar_mass: float
     # Every unit is a straight line in SI. A long step keeps its offset out of its slope's digits.
     zero, far = (to_si(value, unit, dimension, molar_mass) for value in (0.0, 2.0**30))
     slope = (far - zero) / 2.0**30
-    if name.startswith("u_") or not zero:
+    if name.startswith("u_"):
         return values / slope
-    return ((values - zero) / slope).round(10) + 0.0
+    converted = (values - zero) / slope
+    # Give back the number that was typed, before it became SI or an isobar of whole pascals.
+    slack = 0.5 * (values == values.round()) if name == "p_Pa" else 0
+    slack = (slack + _ROUNDING * values.abs()) / slope
+    shortest = converted
+    for decimals in range(6, -1, -1):
+        short = converted.round(decimals)
+        shortest = short.where((short - converted).abs() <= slack, shortest)
+    return shortest + 0.0
 
 
 def _heading(name: str, units: dict[str, str]) -> str:
@@ -84,6 +93,7 @@ def _among(wanted: Sequence[str], present: Sequence[str], what: str) -> list[str
     for name in wanted:
         if name.casefold() not in known:
             hint = suggestion(name, present) or f" There are: {', '.join(known.values())}."
+            hint += " Sound tables need --table sound." * name.startswith("sound-")
             raise InputError(f"these tables have no {what} '{name}'.{hint}")
     return [known[name.casefold()] for name in wanted] or list(present)
 

@@ -164,7 +164,8 @@ def _in_region(results: Results, region: str) -> Advice | None:
     if not any(evidence) or not results.models:
         return None
     advice = _advice(results, evidence, REGION_NAMES[region])
-    order = _in_order(results, evidence)
+    # Without measured μJT, only a sound table's own advice has evidence on it.
+    order = [m for m in _in_order(results, evidence) if evidence.measured or m not in results.sound]
     roles = dict.fromkeys(order[:1], "use")
     if len(order) > 1 and _is_an_alternative(evidence, *order[:2]):
         roles[order[1]] = "next"
@@ -234,5 +235,5 @@ def advise(results: Results, valves: Valves | None) -> list[Advice]:
     if valves:
         found.append(_of_valves(valves))
         if results.fluid.substance.is_mixture:
-            found[-1].cautions.append("The gas composition is assumed.")
+            found[-1].cautions.append("Every case takes the composition in the config.")
     return found

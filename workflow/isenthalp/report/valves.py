@@ -5,8 +5,10 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_numeric_dtype
 
 from isenthalp.arrays import Floats, Mask
+from isenthalp.io.columns import VALVES
 from isenthalp.report import marks
 from isenthalp.report.document import (
     MEGA,
@@ -115,9 +117,12 @@ def _scores(valves: Valves) -> Table:
 
 def _listing(valves: Valves) -> Table:
     cases = valves.cases.head(_MOST_LISTED)
+    own = cases.drop(columns=list(VALVES.columns), errors="ignore")
+    tags = [name for name in own if not is_numeric_dtype(own[name])]
     columns = {
         "Cases from": [str(name) for name in cases["dataset"]],
         "Line": [fixed(line, 0) for line in cases["line"]],
+        **{str(name): cases[name].fillna("").astype(str).tolist() for name in tags[:1]},
         "T in": [fixed(T) for T in cases["T_K"]],
         "p in": [f"{p / MEGA:.6g}" for p in cases["p_Pa"]],
         "p out": [f"{p / MEGA:.6g}" for p in cases["p_out_Pa"]],
@@ -139,8 +144,8 @@ def valve_section(results: Results, valves: Valves) -> Section:
     section = Section("Valves", [f"{counted(len(valves.cases), 'case')}."])
     if results.fluid.substance.is_mixture:
         section.warnings.append(
-            "The gas composition is an assumption: the cases carry no analysis, so every outlet "
-            "computed here takes the composition in the config."
+            "Every outlet computed here takes the composition in the config. Unless that is an "
+            "analysis of the gas at these valves, it is an assumption."
         )
     section.pictures.append(_cooling(results, valves))
     if len(valves.scores):

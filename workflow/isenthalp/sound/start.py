@@ -146,7 +146,7 @@ def find_start(
     line = line_for(*given.values()) if given else wanted
     if not line:
         lacking = [q for q, points in given.items() if not line_for(points)] or list(given)
-        remedy = "cp: reference, or " if lacking == [CP] else ""
+        remedy = "cp: reference (which all its tables then use), or " if lacking == [CP] else ""
         raise MissingStart(
             f"the sound speeds need {' and '.join(_NAMES[q] for q in lacking)} to start from: at "
             f"least {_LEAST_POINTS} points, on or around the line {wanted}. Add them as a data file"

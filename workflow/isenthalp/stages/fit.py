@@ -57,7 +57,10 @@ def run(job: Job) -> Outcome:
     for model in (MODELS[name] for name in job.settings["eos"]):
         try:
             results.append(fitter.fit(model))
-        except TooFewPoints:
+        except TooFewPoints as few:
+            if model.needs_fit and not prepared.sources and job.settings["fit_to"] == "measured":
+                folder = f"resources/data/{job.fluid}/"
+                raise InputError(f"no data files were found in {folder}. {few}") from None
             if model.needs_fit:
                 raise
             outcome.notes.append(

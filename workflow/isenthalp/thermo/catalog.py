@@ -73,10 +73,10 @@ def mixture(
         parts[component] = amount
     total = sum(parts.values())
     if total == 0 or (abs(total - 1) > _SUM_TOLERANCE + 1e-12 and not normalise):
-        raise InputError(
-            f"the fractions sum to {total:.6g} ({100 * total:.6g} %), not 1. Correct them, or ask "
-            "to normalise them (`normalise: true`, or --normalise)."
-        )
+        remedy = "Correct them, or ask to normalise them (`normalise: true`, or --normalise)."
+        if 90 < total < 110:
+            remedy = "If they are percentages, write 96 mol% or 96 mass%."
+        raise InputError(f"the fractions sum to {total:.6g} ({100 * total:.6g} %), not 1. {remedy}")
     moles = {c: x / c.molar_mass if by_mass else x for c, x in parts.items() if x > 0}
     components = tuple(sorted(moles, key=lambda c: c.name))
     total = sum(moles[c] for c in components)

@@ -10,11 +10,15 @@ from isenthalp.eos.substance import Component, Substance
 from isenthalp.errors import InputError
 from isenthalp.io.composition import read_fluid
 from isenthalp.io.names import identify, is_same_fluid
+from isenthalp.io.reading.fractions import check_components
 from isenthalp.io.reading.readings import NoTable, Readings
 from isenthalp.thermo.catalog import lookup
 
 _FLUID_COLUMN = r"fluid|substance|compound|gas|refrigerant"
-_FRACTION_COLUMN = r"[xyw] ?_?(\d|\(.+\)).*|[xy]_\w+|.*\b(mole|mass) fraction.*"
+_SURE_FRACTION = (
+    r"x_?\d|.*\b(mole|mass) fraction.*"  # a station's records have columns of all kinds
+)
+_FRACTION_COLUMN = rf"[xyw] ?_?(\d|\(.+\)).*|[xy]_\w+|{_SURE_FRACTION}"
 _PURITY = r"(?:,| \(| \d)[^a-zA-Z]*$"
 _STATE_OR_GRADE = re.compile(r"(?i)\b(pure|(high.)?purity|grade|liquid|gas(eous)?|vapou?r)\b")
 _MIXED = re.compile(r"(?i)\+|mixture|blend")
@@ -122,9 +126,9 @@ def own_rows(table: Readings, substance: Substance | None) -> Readings:
     if substance and not substance.is_mixture and _labels(table, _FLUID_COLUMN) is None:
         _check_titles(table, substance)
     table = _of_fluid(table, substance)
-    if _is_valve(table):
-        return table
-    fractions = _labels(table, _FRACTION_COLUMN)
+    named = check_components(table.place, table.extras, substance)
+    unnamed = replace(table, extras=table.extras.drop(columns=named))
+    fractions = _labels(unnamed, _SURE_FRACTION if _is_valve(table) else _FRACTION_COLUMN)
     if fractions is not None and fractions.nunique() > 1:
         raise InputError(
             f"{table.place}: '{fractions.name}' looks like a composition, and it varies. Give "
@@ -139,6 +143,6 @@ def own_rows(table: Readings, substance: Substance | None) -> Readings:
                 "column is something else, rename it."
             )
     phases = _labels(table, "phase|state")
-    if phases is None:
+    if phases is None or _is_valve(table):
         return table
     return table.without(phases.str.contains(_TWO_PHASES).to_numpy(), "two phases")

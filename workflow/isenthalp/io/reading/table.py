@@ -151,7 +151,7 @@ class _Table:
         values = series[: len(first.values)] + conditions.series(rows[repeated], body.prose)
         check_datum(prose, values, place)
         titled = fluids_named((line, text) for line, text in prose if line < lines[-1])
-        extras = _extras(grid, header.headings, used, rows)
+        extras = _extras(grid, header.headings, [*used, *header.ignored], rows)
         notes += [*first.notes, *body.notes, *self._prose_notes(body, conditions)]
         if len(blocks) > 1:
             extras = extras.iloc[repeated].reset_index(drop=True)
