@@ -24,7 +24,7 @@ GRIDS = {
     "CO2": (315, 450, 10, 15e6),
     "methane": (220, 400, 10, 20e6),
 }
-# The prior was not chosen on these.
+# The prior was not chosen on these grids.
 OTHERS = (
     *("oxygen", "krypton", "neon", "CO", "N2O", "propane", "R134a", "hydrogen"),
     *("helium", "R152a", "R32", "ammonia", "water"),
