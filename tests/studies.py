@@ -1,5 +1,6 @@
 """Make and build small studies."""
 
+import os
 import subprocess
 import sys
 import textwrap
@@ -41,3 +42,12 @@ def isenthalp(*arguments, **options):
     """The command, as a user runs it."""
     command = [sys.executable, "-m", "isenthalp", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, **options)
+
+
+def shell(script, folder):
+    """What a script prints, with the command on its path. It must succeed."""
+    path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+    command, environment = ["bash", "-euc", script], os.environ | {"PATH": path}
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout

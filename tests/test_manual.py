@@ -1,10 +1,6 @@
 """The examples of the manual, taken from its pages and run."""
 
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -12,20 +8,12 @@ import pytest
 import isenthalp
 from isenthalp.eos import registry
 from isenthalp.thermo.catalog import find_component
-from studies import ROOT, build, write_study
+from studies import ROOT, build, shell, write_study
 
 
 def blocks(page, language):
     text = (ROOT / page).read_text(encoding="utf-8")
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S)
-
-
-def shell(script, folder):
-    path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
-    command, environment = ["bash", "-euc", script], os.environ | {"PATH": path}
-    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
 
 
 def test_the_readmes_commands_print_what_it_shows(tmp_path):

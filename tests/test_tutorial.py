@@ -1,15 +1,12 @@
 """The tutorial's commands, taken from its page, print what the page shows."""
 
-import os
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from studies import ROOT
+from studies import ROOT, shell
 
 _NUMBER = r"(?:[-+]?\d[\d.,]*(?:e[-+]\d+)?|No|none)"
 
@@ -25,7 +22,6 @@ def test_the_tutorial(tmp_path):
     blocks = re.findall(
         r"^```(\w+)\n(.*?)^```", (ROOT / "docs/tutorial.md").read_text(), re.M | re.S
     )
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     folder, printed = tmp_path, ""
     for language, text in blocks:
         if language == "text":
@@ -33,10 +29,7 @@ def test_the_tutorial(tmp_path):
                 assert re.search(shape(line), printed), f"{line}\nis not in:\n{printed}"
             continue
         assert language == "sh"
-        command = ["bash", "-euc", text + "pwd"]
-        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
-        printed, _, folder = done.stdout.rstrip("\n").rpartition("\n")
+        printed, _, folder = shell(text + "pwd", folder).rstrip("\n").rpartition("\n")
 
     results = Path(folder) / "results"
     before, after = (

@@ -14,13 +14,12 @@ from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Component, Options, R, Substance, estimated_Zc
 from isenthalp.errors import InputError
 from isenthalp.io.composition import read_composition, read_fluid
-from isenthalp.io.sources import find_files, is_folder
+from isenthalp.io.sources import find_files, is_folder, is_passed_over
 from isenthalp.io.units import parse_quantity
 from isenthalp.thermo.suitability import check_cp, check_model
 
 _CONFIG = Path("config/config.yaml")
 _DATA = Path("resources/data")
-_TABLES = (".csv", ".tsv", ".dat", ".xlsx", ".xls", ".ods", ".xml")
 
 
 @dataclass(frozen=True)
@@ -159,9 +158,10 @@ def unread_data(study: Study) -> list[str]:
     used = read.union(*(file.parents for file in read))
     return [
         path.name
-        for path in sorted((study.folder / _DATA).glob("[!.~]*"))
+        for path in sorted((study.folder / _DATA).glob("*"))
         if path.resolve() not in used
-        and any(file.suffix.lower() in _TABLES for file in (path, *path.glob("*")))
+        and not is_passed_over(path)
+        and any(file.is_file() and not is_passed_over(file) for file in (path, *path.glob("*")))
     ]
 
 

@@ -55,8 +55,8 @@ class Fitter:
                     )
                     held_out[fold] = density_deviation(without, points.data[fold])
             data, outlier = points.data[on], self.flexible.residuals.outlier[densities][on]
-            sound = ~outlier & self.flexible.fit.covers(data.T, data.value)
-            good = data[sound] if sound.any() else data
+            trusted = ~outlier & self.flexible.fit.covers(data.T, data.value)
+            good = data[trusted] if trusted.any() else data
             region = covered_region(self._fluid, model, good.T, good.value)
             # What these models give for a liquid's cp has passed through the dome unchecked.
             own_cp = (model.reaches_ideal_gas, False)

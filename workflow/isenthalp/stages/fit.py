@@ -58,14 +58,14 @@ def run(job: Job) -> Outcome:
         try:
             results.append(fitter.fit(model))
         except TooFewPoints as few:
-            if model.needs_fit and not prepared.sources and job.settings["fit_to"] == "measured":
+            if not model.needs_fit:
+                note = f"{model.name} uses its correlations: too few gas densities to fit."
+                outcome.notes.append(note)
+            elif prepared.sources or job.settings["fit_to"] == "reference":
+                raise
+            else:
                 folder = f"resources/data/{job.fluid}/"
                 raise InputError(f"no data files were found in {folder}. {few}") from None
-            if model.needs_fit:
-                raise
-            outcome.notes.append(
-                f"{model.name} uses its correlations: too few gas densities to fit."
-            )
     for result in results:  # only now: a fit that fails must leave the earlier files as they were
         _store(job, prepared, result, outcome)
     if results:

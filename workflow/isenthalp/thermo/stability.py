@@ -19,7 +19,7 @@ from isenthalp.eos.tables import read_pairs
 MARGIN_K = 4.0
 _PROBES = ((-MARGIN_K, 1), (MARGIN_K, 1), (0, 0.93), (0, 1.07))  # shifts of T, factors of p
 _WATER_KIJ = 0.5  # with what hardly dissolves in it; with 0, wet gas would look too dry
-_UNKNOWN_KIJ = (-0.1, 0.25)  # the span that nearly all fitted values lie in
+_UNKNOWN_KIJ = (-0.1, 0.25)  # a generous span, for a pair that the table lacks
 _HYDROCARBON = re.compile(r"(?<!chloroeth)[ae]ne$")
 _SQRT2 = np.sqrt(2)
 _CRITICAL_VOLUME = 3.95  # of Peng-Robinson, in covolumes
