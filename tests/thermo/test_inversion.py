@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
 
+from isenthalp.fit.observations import RHO
 from isenthalp.thermo.inversion import inversion_curve
-from samples import model_of
+from isenthalp.thermo.labels import Status
+from samples import fluid_named, mesh, model_of, sampled
+from validation.fits import fit
 
 
 def test_nitrogen_has_both_branches():
@@ -33,3 +36,12 @@ def test_mu_changes_sign_across_the_curve(name, eos):
     assert (model.evaluate(T, 0.999 * p).mu > 0).all() and (
         model.evaluate(T, 1.001 * p).mu < 0
     ).all()
+
+
+@pytest.mark.parametrize(("noise", "status"), [(1e-5, Status.OK), (3e-3, Status.EXTRAPOLATED)])
+def test_a_fitted_curve_is_ok_only_where_the_fit_is_sure(noise, status):
+    argon, states = fluid_named("argon"), mesh(np.linspace(180, 360, 8), np.linspace(5e6, 70e6, 8))
+    _, model = fit(argon, sampled(argon, RHO, *states, noise))
+    curve = inversion_curve(model)
+    assert np.median(curve.status) == status
+    assert (curve.status == model.evaluate(curve.T, curve.p).status).all()

@@ -41,7 +41,7 @@ def _points(model: FluidModel, T: Floats) -> InversionCurve:
         warmer = excess(rho * (1 - 1e-5 * local.expansion), T * (1 + 1e-5))
         is_upper = warmer < excess(rho, T)
     T, p, rho, is_upper = (values[p > 0] for values in (T, p, rho, is_upper))
-    states = model.evaluate(T, p, uncertainty=False)
+    states = model.evaluate(T, p)
     keep = abs(states.rho / rho - 1) < 1e-6  # any other point is metastable, or inside the dome
     if model.fit:
         keep &= model.fit.covers(T, rho)
