@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: all test lint bench validation
+.PHONY: all test lint bench validation prior
 
 all: .venv/installed
 	$(BIN)/isenthalp run
@@ -20,6 +20,9 @@ bench: .venv/installed-bench
 
 validation: .venv/installed-dev
 	$(BIN)/python tests/validation/run.py
+
+prior: .venv/installed-dev
+	cd tests && ../$(BIN)/python -m validation.prior
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

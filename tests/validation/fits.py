@@ -24,7 +24,18 @@ GRIDS = {
     "CO2": (315, 450, 10, 15e6),
     "methane": (220, 400, 10, 20e6),
 }
-# The prior was not chosen on these grids.
+# The prior's widths are learned from these, about every second pure fluid of the library.
+_TUNED = """
+    Nitrogen Ethane Xenon Ethylene SulfurHexafluoride R23 Toluene 1-Butene Benzene Chlorine
+    CycloPropane D4 D6 DiethylEther DimethylEther EthylBenzene Fluorine HydrogenChloride
+    IsoButane Isohexane MD2M MD4M MM MethylLinolenate MethylPalmitate Neopentane Propylene
+    Propyne R1123 R1130(E) R1132a R115 R12 R123 R1234ze(Z) R1243zf R13 R1336mzz(Z) R14 R142b
+    R161 R218 R227EA R236FA R245fa R40 RC318 Tetrahydrofuran cis-2-Butene n-Butane n-Dodecane
+    n-Hexane n-Octane n-Perfluorobutane n-Perfluoropentane o-Xylene trans-2-Butene
+    OrthoDeuterium
+"""
+TUNED = (*GRIDS, *_TUNED.split())
+# Some of the fluids that they are not learned from.
 OTHERS = (
     *("oxygen", "krypton", "neon", "CO", "N2O", "propane", "R134a", "hydrogen"),
     *("helium", "R152a", "R32", "ammonia", "water"),

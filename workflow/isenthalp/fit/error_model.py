@@ -1,5 +1,7 @@
 """How measurements err: scatter, outliers, and offsets that a series or an isotherm shares."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.optimize import nnls
 
@@ -19,6 +21,7 @@ _USUAL = np.array([1.0, 1.0, 0.3, 0.2])
 _WIDENING = np.array([5.0, 3.0, 30.0, 100.0])
 _WIDENING_AMONG_SERIES = 200.0  # of the level, where other series of the quantity can check it
 _START, _NARROWEST = np.log([0.12, 0.05])  # of the usual width, while estimating
+_DRIFT_SHARE, _DRIFT_SPREAD = 0.05, 1.0  # as expected; and in ln(width), before it needs evidence
 
 
 def _spread(x: Floats) -> Floats:
@@ -75,7 +78,8 @@ class ErrorModel:
         (series, kinds), group = (a.T for a in np.unique(groups, axis=0, return_inverse=True))
         checked = (kinds == _LEVEL) & (np.bincount(quantities)[quantities[series]] > 1)
         caps = np.log(np.where(checked, _WIDENING_AMONG_SERIES, _WIDENING[kinds]))
-        self.hyperprior = Hyperprior(
+        self._is_drift, self._series_of_group = kinds == _DRIFT, series
+        self._open_hyperprior = Hyperprior(
             features=np.eye(len(caps))[group.ravel()],
             centre=np.full_like(caps, _START),
             spread=caps - _NARROWEST,
@@ -90,10 +94,28 @@ class ErrorModel:
         self.outlier: Mask = np.zeros(len(data), dtype=bool)
 
     @property
+    def _typical_scatter(self) -> Floats:
+        return np.array([np.median(self._scatter[on]) for on in self._members])
+
+    @property
     def uncertainty(self) -> Floats:
         """Of a typical point of each series."""
-        found = [np.median(self._scatter[on]) for on in self._members]
-        return np.asarray(np.maximum(self._typical, found))
+        return np.asarray(np.maximum(self._typical, self._typical_scatter))
+
+    @property
+    def hyperprior(self) -> Hyperprior:
+        """Of the offsets' widths. A drift looks like the equation, and would take over whatever
+        the prior finds unusual in a fluid. So it needs evidence, and most where a series scatters
+        by just its uncertainty: less scatter leaves room for a drift, and more may be one.
+        """
+        room = abs(np.log((self._typical + self._unstated) / self._typical_scatter))
+        drift = np.minimum(np.log(_DRIFT_SHARE) + room, 0)[self._series_of_group]
+        rest = self._open_hyperprior
+        return replace(
+            rest,
+            centre=np.where(self._is_drift, drift, rest.centre),
+            spread=np.where(self._is_drift, _DRIFT_SPREAD, rest.spread),
+        )
 
     @property
     def sigma(self) -> Floats:

@@ -97,8 +97,11 @@ def _learn(system: Floats, errors: ErrorModel, theta: Floats) -> tuple[Posterior
     base = np.append(prior.WIDTHS, errors.usual_widths)
     for _ in range(2):
         widths = hyperprior.widths(base, theta)
-        theta = hyperprior.improve(theta, widths, posterior(system, widths))
+        solved = posterior(system, widths)
+        theta = hyperprior.improve(theta, widths, solved)
+    left_open = np.sum((solved.root / widths[:, None])[:_COUNT] ** 2)
     widths = hyperprior.widths(base, theta)
+    widths[:_COUNT] *= prior.margin(widths[:_COUNT], _COUNT - left_open)
     return posterior(system, widths), widths, theta
 
 

@@ -1,34 +1,24 @@
 """How large the coefficients of `helmholtz` are expected to be, before any data.
 
 The prior is centred on the ideal gas, so no other equation leaks into a fit. Its widths are a
-starting point that each fit rescales by marginal likelihood; docs/fitting.md names the fluids
-that they were chosen on.
+starting point that each fit rescales by marginal likelihood; docs/fitting.md says how they
+were learned.
 """
-
-from math import log1p
 
 import numpy as np
 
+from isenthalp.arrays import Floats
 from isenthalp.eos.helmholtz import TERMS, Term
+from isenthalp.eos.tables import read_rows
 from isenthalp.numerics.hyperprior import Hyperprior
 
 _VAPOUR = 4  # the decay of the terms that only a cold vapour feels
 
-
-def _log_width(term: Term) -> float:
-    decay, d, t = term
-    if t <= 0:  # soft repulsion starts at τ^¼; only a very hot gas needs lower powers
-        return _log_width(term._replace(t=0.25)) - 3 + 4 * t
-    if decay == _VAPOUR:  # at first too small to matter
-        return -3 - 0.6 * t
-    # The second and third virial coefficients are smoother in T than the rest.
-    virial = {1: 0.9 - 0.8 * t, 2: -0.2 * t}.get(d, 0)
-    if decay:  # small corrections, for the critical region and the liquid
-        return virial - 2.6 * decay - 1.15 * (d - 1) + 1.25 * log1p(t)
-    return virial - 1.7 * (d - 1) - 0.5 * log1p(t)
-
-
-WIDTHS = np.exp([_log_width(term) for term in TERMS])
+_LEARNED = {
+    Term(int(row["decay"]), int(row["d"]), float(row["t"])): float(row["ln_width"])
+    for row in read_rows("isenthalp.fit", "prior_widths")
+}
+WIDTHS = np.exp([_LEARNED[term] for term in TERMS])
 
 _decay, _d, _t = np.array(TERMS).T
 # What a fit may rescale, and how far in ln(width) before that needs evidence.
@@ -48,3 +38,17 @@ HYPERPRIOR = Hyperprior(
     low=-2 * _spread,
     high=6 * _spread,
 )
+_MARGIN_POWER, _WIDEST_MARGIN = 3, 4
+_FEW, _ENOUGH = 10, 20  # coefficients that the data determine
+
+
+def margin(widths: Floats, determined: float) -> float:
+    """The factor by which a fit widens the most likely widths.
+
+    A fluid that needs more than the usual widths also needs them in terms that its data show too
+    faintly. Without a margin, μJT would follow the usual fluid there, with too small a u. Few or
+    rough data get none: it is more likely their errors that are unusual.
+    """
+    unusual = np.exp(np.log(widths / WIDTHS).mean())
+    earned = np.interp(determined, (_FEW, _ENOUGH), (0, 1))
+    return float(np.clip(unusual**_MARGIN_POWER, 1, _WIDEST_MARGIN) ** earned)

@@ -10,6 +10,14 @@ from isenthalp.arrays import Floats
 from isenthalp.numerics.regression import Posterior
 
 
+def evidence_slopes(widths: Floats, solved: Posterior) -> tuple[Floats, Floats]:
+    """The slope of the log evidence in each ln(width), and its downward curvature."""
+    root, mean = solved.root / widths[:, None], solved.mean / widths
+    determined = np.eye(len(widths)) - root @ root.T
+    # Far below their best, the widths have more curvature than its expected value.
+    return mean**2 - np.diag(determined), determined**2 + np.outer(mean, mean) * determined
+
+
 @dataclass(frozen=True, eq=False)
 class Hyperprior:
     """ln(width/base) = features @ θ, where θ is about `centre` ± `spread`, within bounds."""
@@ -35,14 +43,8 @@ class Hyperprior:
 
     def improve(self, theta: Floats, widths: Floats, solved: Posterior) -> Floats:
         """One damped step of Fisher scoring."""
-        root, mean = solved.root / widths[:, None], solved.mean / widths
-        determined = np.eye(len(widths)) - root @ root.T
-        slope = (
-            self.features.T @ (mean**2 - np.diag(determined))
-            - (theta - self.centre) / self.spread**2
-        )
-        # Far below their best, the widths have more curvature than its expected value.
-        curvature = determined**2 + np.outer(mean, mean) * determined
+        slope, curvature = evidence_slopes(widths, solved)
+        slope = self.features.T @ slope - (theta - self.centre) / self.spread**2
         information = self.features.T @ curvature @ self.features + np.diag(self.spread**-2.0)
         free = np.where(slope > 0, theta < self.high, theta > self.low)
         step = np.zeros_like(theta)
