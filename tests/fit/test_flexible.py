@@ -11,7 +11,7 @@ from samples import fluid_named, from_files, mesh, nad, sampled, truth
 from studies import DATA
 from validation import fits
 
-UNTUNED = ("oxygen", "krypton", "neon", "N2O", "R134a")
+UNTUNED = ("oxygen", "krypton", "neon", "N2O", "R134a", "R152a")
 
 
 @pytest.mark.parametrize("name", fits.GRIDS)
@@ -30,6 +30,27 @@ def test_the_uncertainty_is_neither_bold_nor_timid(name):
     assert errors.ok.sum() >= 500 and errors.coverage >= 90 and errors.caution <= 3
 
 
+@pytest.mark.parametrize("name", ["helium", "R32", "water", "methanol"])
+def test_the_uncertainty_covers_the_errors_of_unusual_fluids(name):
+    errors = fits.synthetic(name, 2)
+    assert errors.ok.sum() >= 100 and errors.coverage >= 90 and errors.caution <= 3
+
+
+@pytest.mark.parametrize("name", ["R32", "methanol"])
+def test_the_uncertainty_holds_over_a_wide_range(name):
+    errors = fits.in_region(name, fits.wide_range, 1)
+    assert errors.ok.sum() >= 100 and errors.coverage >= 95
+
+
+def test_a_vapour_that_the_terms_cannot_follow_gets_a_large_uncertainty():
+    errors = fits.in_region("methanol", fits.cold_vapour, 1)
+    assert (abs(errors.ours - errors.true) <= 4 * errors.u).all()
+
+
+def test_isotherms_a_fifth_of_a_kelvin_apart_are_distinct_in_cold_helium():
+    assert fits.in_region("helium", fits.cold_vapour, 1).coverage >= 90
+
+
 def test_measured_methane():
     assert fits.measured("methane").nad <= 0.35
 
@@ -39,6 +60,15 @@ def test_measured_methane():
 def test_other_measured_fluids(name, limit, external):
     errors = fits.measured(name, external)
     assert np.isfinite(errors.ours).all() and errors.nad <= limit
+
+
+@pytest.mark.external
+def test_the_errors_of_a_few_rough_points_do_not_pass_for_an_unusual_fluid(external):
+    fluid = fluid_named("CO2")
+    data = from_files(fluid, external / "measured/carbon-dioxide/density_gas.csv")
+    states = fits.fit(fluid, data)[1].evaluate(data.T, data.p)
+    errors = fits.Errors.of(states, truth(fluid, "mu", data.T, data.p))
+    assert errors.ok.mean() > 0.8 and errors.coverage >= 90
 
 
 @pytest.mark.parametrize("name", fits.GRIDS)

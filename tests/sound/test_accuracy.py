@@ -25,6 +25,11 @@ def test_measured_liquids(name, external):
     assert errors.ok.all() and aad(errors.ours, errors.true) <= 0.1 and density <= 0.01
 
 
+def test_the_surface_does_not_take_waters_starting_densities_for_scatter():
+    errors = acoustic.synthetic("water", ("surface",), 0)["surface"]
+    assert errors.ok.all() and errors.nad <= 0.1
+
+
 @pytest.mark.external
 def test_measured_helium(external):
     errors, _ = acoustic.measured("helium", external)

@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from CoolProp.CoolProp import PropsSI
+from CoolProp.CoolProp import FluidsList, PropsSI, get_fluid_param_string
 
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Component, R, Substance, estimated_Zc
@@ -90,6 +90,41 @@ def grid(name):
     hottest = min(2 * Tc, max(fluid_named(name).ideal.trusted[1], 1.5 * Tc))
     low, high, count, p_max = GRIDS.get(name, (1.07 * Tc, hottest, 12, 3.5 * substance.pc))
     return np.linspace(low, high, count), np.linspace(p_max / 25, p_max, 25)
+
+
+def all_untuned():
+    """Every pure fluid of the library that the prior's widths are not learned from."""
+    tuned = {fluid_named(name).substance.name for name in TUNED}
+    pure = (name for name in FluidsList() if get_fluid_param_string(name, "pure") == "true")
+    return sorted(set(pure) - tuned)
+
+
+def wide_range(name):
+    """States of both phases from near the triple point, and states between their isotherms."""
+    c = fluid_named(name).substance
+    coldest, hottest, highest = (PropsSI(key, c.name) for key in ("Tmin", "Tmax", "pmax"))
+    T = np.linspace(max(1.1 * coldest, 0.5 * c.Tc), min(hottest, 2.5 * c.Tc), 22)
+    p = np.geomspace(0.02 * c.pc, min(5 * c.pc, highest), 22)
+    return mesh(T, p), mesh((T[1:] + T[:-1]) / 2, p)
+
+
+def cold_vapour(name):
+    """States at up to 90 % of the vapour pressure, and states between their isotherms."""
+    c = fluid_named(name).substance
+
+    def states(T):
+        T, share = mesh(T, np.linspace(0.1, 0.9, 9))
+        return T, share * PropsSI("P", "T", T, "Q", 1, c.name)
+
+    T = np.linspace(max(1.1 * PropsSI("Tmin", c.name), 0.6 * c.Tc), 0.95 * c.Tc, 9)
+    return states(T), states((T[1:] + T[:-1]) / 2)
+
+
+def in_region(name, region, draws):
+    fluid, (fitted, scored) = fluid_named(name), region(name)
+    models = (fit(fluid, sampled(fluid, RHO, *fitted, NOISE, seed))[1] for seed in range(draws))
+    true = truth(fluid, "mu", *scored)
+    return Errors.pooled(Errors.of(model.evaluate(*scored), true) for model in models)
 
 
 def noisy_densities(name, seed):

@@ -123,6 +123,28 @@ def noisy_densities():
         yield [name + " *" * (name in fits.GRIDS), f"{errors.nad:.3f}", *_sure(errors)]
 
 
+def untuned_fluids():
+    yield ["Fluids", "Median NAD, %", "Above 0.2 %", *_SURE[1:]]
+    each = {name: fits.synthetic(name) for name in fits.all_untuned()}
+    above = ", ".join(f"{name} {e.nad:.3f}" for name, e in each.items() if e.nad > 0.2)
+    judged = [errors for errors in each.values() if errors.ok.any()]
+    yield [
+        len(each),
+        f"{np.median([errors.nad for errors in each.values()]):.3f}",
+        above,
+        f"at least {min(errors.coverage for errors in judged):.0f}",
+        f"at most {max(errors.caution for errors in judged):.1f}",
+    ]
+
+
+def other_regions():
+    yield ["Fluid", "Region", "NAD, %", *_SURE[:2]]
+    for name in ("argon", "helium", "n-heptane", "R32", "water", "methanol"):
+        for label, region in (("wide", fits.wide_range), ("cold vapour", fits.cold_vapour)):
+            errors = fits.in_region(name, region, 3)
+            yield [name, label, f"{errors.nad:.2f}", *_sure(errors)[:2]]
+
+
 def outliers():
     yield ["Fluid", "Made wrong", "Of those, named", "Others named", "NAD, %", "Without them, %"]
     for name in fits.GRIDS:

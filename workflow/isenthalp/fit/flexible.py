@@ -101,7 +101,7 @@ def _learn(system: Floats, errors: ErrorModel, theta: Floats) -> tuple[Posterior
         theta = hyperprior.improve(theta, widths, solved)
     left_open = np.sum((solved.root / widths[:, None])[:_COUNT] ** 2)
     widths = hyperprior.widths(base, theta)
-    widths[:_COUNT] *= prior.margin(widths[:_COUNT], _COUNT - left_open)
+    widths[:_COUNT] *= prior.margin(theta, _COUNT - left_open)
     return posterior(system, widths), widths, theta
 
 
@@ -161,6 +161,7 @@ def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
         now = _linearise(equation, fluid, data, rho)
         root = _error_root(system, widths, errors.least_widths, coefficients, jackknife)
         root *= max(unrest, 1)  # steps that never came to rest leave that much more open
+        root *= prior.strain(theta)
         good = ~errors.outlier & np.isfinite(now.deviation)
         good = good if good.any() else np.isfinite(now.rho)
         good &= _fixes_stiffness(equation, fluid, root, data.T, now.rho)

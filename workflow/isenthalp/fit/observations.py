@@ -13,6 +13,7 @@ RHO, W, CP = range(3)
 
 _SAME_ISOTHERM_K = 0.3  # real isotherms wander by tens of millikelvin
 _WIDEST_ISOTHERM_K = 2.0
+_COLD_K = 50.0  # below it, both shrink with T: helium's whole vapour spans 3 K
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,7 @@ def isotherms(T: Floats, most: int | None = None) -> Ints:
     if not len(T):
         return np.zeros(0, dtype=int)
     order = np.argsort(T, kind="stable")
-    rising = T[order]
+    rising = np.where(T < _COLD_K, _COLD_K * (1 + np.log(T / _COLD_K)), T)[order]
     starts = np.diff(rising, prepend=-np.inf) > _SAME_ISOTHERM_K
     band = (rising - rising[starts][np.cumsum(starts) - 1]) // _WIDEST_ISOTHERM_K
     numbers = np.cumsum(starts | (np.diff(band, prepend=0) > 0)) - 1

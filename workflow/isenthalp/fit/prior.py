@@ -40,15 +40,28 @@ HYPERPRIOR = Hyperprior(
 )
 _MARGIN_POWER, _WIDEST_MARGIN = 3, 4
 _FEW, _ENOUGH = 10, 20  # coefficients that the data determine
+_MOST_UNUSUAL = 10
 
 
-def margin(widths: Floats, determined: float) -> float:
+def _unusualness(theta: Floats) -> float:
+    """By how much a fit has rescaled a typical width."""
+    return float(np.exp(np.mean(HYPERPRIOR.features @ theta[: len(_FEATURES)])))
+
+
+def margin(theta: Floats, determined: float) -> float:
     """The factor by which a fit widens the most likely widths.
 
     A fluid that needs more than the usual widths also needs them in terms that its data show too
     faintly. Without a margin, μJT would follow the usual fluid there, with too small a u. Few or
     rough data get none: it is more likely their errors that are unusual.
     """
-    unusual = np.exp(np.log(widths / WIDTHS).mean())
     earned = np.interp(determined, (_FEW, _ENOUGH), (0, 1))
-    return float(np.clip(unusual**_MARGIN_POWER, 1, _WIDEST_MARGIN) ** earned)
+    return float(np.clip(_unusualness(theta) ** _MARGIN_POWER, 1, _WIDEST_MARGIN) ** earned)
+
+
+def strain(theta: Floats) -> float:
+    """The factor by which u grows where the terms do not suit a fluid, as in a clustering vapour.
+
+    They follow it only by huge coefficients that cancel, and then in value but not in slope.
+    """
+    return max(_unusualness(theta) / _MOST_UNUSUAL, 1)
