@@ -47,6 +47,20 @@ def test_a_vapour_that_the_terms_cannot_follow_gets_a_large_uncertainty():
     assert (abs(errors.ours - errors.true) <= 4 * errors.u).all()
 
 
+def test_a_thin_gas_whose_data_hardly_show_its_imperfection_is_not_ok():
+    fluid, states = fluid_named("nitrogen"), mesh(range(280, 341, 10), np.linspace(2e4, 1e5, 5))
+    found = fits.fit(fluid, sampled(fluid, RHO, *states, 2e-3))[1].evaluate(*states)
+    assert (found.u_mu > 0.1 * abs(found.mu)).all()
+    assert (found.status == Status.EXTRAPOLATED).all()
+
+
+def test_good_data_keep_a_thin_gas_ok_through_its_inversion_temperature():
+    fluid, states = fluid_named("hydrogen"), mesh(range(140, 281, 10), np.linspace(1e6, 10e6, 10))
+    model = fits.fit(fluid, sampled(fluid, RHO, *states, 2e-5))[1]
+    found = model.evaluate(*mesh(range(170, 231, 2), [1e5]))
+    assert found.mu[0] > 0 > found.mu[-1] and (found.status == Status.OK).all()
+
+
 def test_isotherms_a_fifth_of_a_kelvin_apart_are_distinct_in_cold_helium():
     assert fits.in_region("helium", fits.cold_vapour, 1).coverage >= 90
 

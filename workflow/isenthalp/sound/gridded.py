@@ -73,7 +73,9 @@ def from_fields(
         gaps.append(gap)
         nearby = maximum_filter(np.nan_to_num(gap, nan=1e30), size=3, mode="nearest")
         errors.append(_spline(fields.T, fields.p, np.hypot(drawn, nearby), 1))
-    apart = gaps[0] / mu_scale(fields.mu[0], fields.rho[0], fields.cp[0])
+    apart = gaps[0] / mu_scale(
+        fields.mu[0], fields.rho[0], fields.cp[0], start.fluid.substance.rhoc
+    )
     distance = _spline(fields.T, fields.p, np.fmin(apart, 1e3), 1)
     # A cubic would spread a blow-up's wiggles into sound values, so it stops before them.
     wild = ~(np.abs(np.log(fields.cp[0] / np.median(fields.cp[0, 0]))) < 5)

@@ -65,7 +65,7 @@ class Solution:
 
     def evaluate(self, T: Floats, p: Floats) -> Derived:
         """States outside the sound speeds are `out_of_range`; diverged ones are `no_solution`."""
-        phase, status = self._labels(T, p)
+        substance, (phase, status) = self.start.fluid.substance, self._labels(T, p)
         inside = np.flatnonzero(status < Status.OUT_OF_RANGE)
         columns = np.full((len(Values._fields), len(T)), np.nan)
         with np.errstate(all="ignore"):
@@ -75,9 +75,9 @@ class Solution:
             failed = ~(np.isfinite(columns[:4]).all(axis=0) & (found.rho > 0) & (found.cp > 0))
             columns[:, failed] = np.nan
             rho, cp, alpha, w, u_mu, u_rho, u_cp = found
-            status[inside] |= is_vague(found.mu(T), u_mu, rho, cp)[inside]
+            status[inside] |= is_vague(found.mu(T), u_mu, rho, cp, substance.rhoc)[inside]
             status[inside[failed[inside]]] = Status.NO_SOLUTION
-        kappa_s = 1 / (rho * self.start.fluid.substance.molar_mass * w**2)
+        kappa_s = 1 / (rho * substance.molar_mass * w**2)
         kappa_T = kappa_s + T * alpha**2 / (rho * cp)
         source = np.where(failed, -1, CP_SOURCES.index("sound")).astype(np.int8)
         states = States(

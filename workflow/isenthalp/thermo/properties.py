@@ -22,13 +22,16 @@ from isenthalp.thermo.suitability import check_cp, check_model
 _VAGUE, _SMALL_EXPANSION = 0.1, 0.1
 
 
-def mu_scale(mu: Floats, rho: Floats, cp: Floats) -> Floats:
-    """What an error of μJT is judged against."""
-    return np.asarray(np.maximum(abs(mu), _SMALL_EXPANSION / abs(rho * cp)))
+def mu_scale(mu: Floats, rho: Floats, cp: Floats, rhoc: float = 0) -> Floats:
+    """What an error of μJT is judged against, with a floor for the inversion curve.
+
+    μJT·cp stays of the order of the critical volume however thin a gas is, so the floor does too.
+    """
+    return np.asarray(np.maximum(abs(mu), _SMALL_EXPANSION / abs(np.maximum(rho, rhoc) * cp)))
 
 
-def is_vague(mu: Floats, u_mu: Floats, rho: Floats, cp: Floats) -> Mask:
-    return np.asarray(~(u_mu <= _VAGUE * mu_scale(mu, rho, cp)))
+def is_vague(mu: Floats, u_mu: Floats, rho: Floats, cp: Floats, rhoc: float = 0) -> Mask:
+    return np.asarray(~(u_mu <= _VAGUE * mu_scale(mu, rho, cp, rhoc)))
 
 
 @dataclass
@@ -122,7 +125,7 @@ class FluidModel:
         u_mu = np.full_like(T, np.nan)
         if self.fit and uncertainty:
             u_mu = self._uncertainty(self.fit, local, cp, mu)
-            beyond |= is_vague(mu, u_mu, rho, cp.value)
+            beyond |= is_vague(mu, u_mu, rho, cp.value, self.fluid.substance.rhoc)
 
         status = beyond.astype(np.int8)
         status[self._mismatch(T, p, rho, liquid, real)] = Status.PHASE_MISMATCH
