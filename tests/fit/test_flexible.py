@@ -42,6 +42,21 @@ def test_the_uncertainty_holds_over_a_wide_range(name):
     assert errors.ok.sum() >= 100 and errors.coverage >= 95
 
 
+@pytest.mark.parametrize(
+    ("name", "region", "noise"),
+    [
+        ("MDM", fits.wide_range, 2e-4),
+        ("R161", fits.wide_range, 2e-4),
+        ("water", fits.wide_range, 1e-3),
+        ("propane", fits.wide_range, 1e-3),
+        ("n-decane", fits.low_pressure_liquid, 2e-4),
+    ],
+)
+def test_noise_that_exceeds_a_liquids_compression_does_not_bend_its_isotherms(name, region, noise):
+    errors = fits.in_region(name, region, 2, noise)
+    assert errors.nad <= 2 and errors.ok.mean() > 0.5 and errors.coverage >= 90
+
+
 def test_a_vapour_that_the_terms_cannot_follow_gets_a_large_uncertainty():
     errors = fits.in_region("methanol", fits.cold_vapour, 1)
     assert (abs(errors.ours - errors.true) <= 4 * errors.u).all()

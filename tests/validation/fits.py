@@ -120,9 +120,17 @@ def cold_vapour(name):
     return states(T), states((T[1:] + T[:-1]) / 2)
 
 
-def in_region(name, region, draws):
+def low_pressure_liquid(name):
+    """Liquid states up to 1.5 pc only, and states between their isotherms."""
+    c = fluid_named(name).substance
+    T = np.linspace(max(1.1 * PropsSI("Tmin", c.name), 0.5 * c.Tc), 0.85 * c.Tc, 10)
+    p = np.linspace(0.5 * c.pc, 1.5 * c.pc, 10)
+    return mesh(T, p), mesh((T[1:] + T[:-1]) / 2, p)
+
+
+def in_region(name, region, draws, noise=NOISE):
     fluid, (fitted, scored) = fluid_named(name), region(name)
-    models = (fit(fluid, sampled(fluid, RHO, *fitted, NOISE, seed))[1] for seed in range(draws))
+    models = (fit(fluid, sampled(fluid, RHO, *fitted, noise, seed))[1] for seed in range(draws))
     true = truth(fluid, "mu", *scored)
     return Errors.pooled(Errors.of(model.evaluate(*scored), true) for model in models)
 

@@ -1,6 +1,8 @@
 """How measurements err: scatter, outliers, and offsets that a series or an isotherm shares."""
 
+from copy import copy
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 from scipy.optimize import nnls
@@ -14,6 +16,7 @@ UNSTATED = {RHO: 2e-4, W: 1e-4, CP: 3e-3}
 _MOST_ISOTHERMS = 60  # with an offset of their own, over all series
 _LEAST_SCATTER = 2e-6
 _SUSPECT, _OUTLIER = 3.0, 5.0  # residuals, in units of the scatter
+_TRUSTED = 0.1  # a scatter to start anew from, in units of a series' uncertainty
 # The kinds of offset: the usual width in units of a series' uncertainty, and how many times wider
 # the data can make it. With no cap, the offsets would stand in for the equation.
 _LEVEL, _DRIFT, _ZERO, _OF_ISOTHERM = range(4)
@@ -137,6 +140,21 @@ class ErrorModel:
         """What an uncertainty must allow: an equation absorbs a smooth offset without a trace."""
         unstated = self._unstated[self._of_series] * (self._kinds <= _DRIFT)
         return np.asarray(np.maximum(self.usual_widths, unstated))
+
+    @property
+    def cost_of_suspects(self) -> float:
+        """In log likelihood: down-weighting must not make a far point cheaper than a near one."""
+        return _SUSPECT**2 / 2 * int(np.sum(self.inflation > 1))
+
+    def trusting(self, deviation: Floats) -> Self | None:
+        """A new start that trusts the series that deviate by more than their uncertainty."""
+        claimed = self._typical + self._unstated
+        blamed = np.array([np.median(abs(deviation[on])) for on in self._members]) > claimed
+        if not blamed.any():
+            return None
+        other, on = copy(self), blamed[self._series]
+        other._scatter = np.where(on, _TRUSTED * claimed[self._series], self._scatter)
+        return other
 
     def learn_scatter(
         self, residual: Floats, leverage: Floats, amplification: Floats, floor: float

@@ -14,7 +14,8 @@ from isenthalp.thermo.local import local_of
 from isenthalp.thermo.roots import density_in_phase
 
 _MOST_POINTS = 300
-_SIGMA_DENSITY, _SIGMA_CV = 1e-3, 0.1  # relative, and in units of R
+_SIGMA_DENSITY, _SIGMA_STIFFNESS = 1e-3, 0.2  # relative
+_SIGMA_CV = 0.1  # in units of R
 _DAMPED_POINTS = 60
 _TRUSTED = (0.004, 0.1, 0.04, 0.04)  # relative changes of ρ, ∂p/∂ρ, ∂p/∂T and cv
 _LONGEST = 6.0  # step, in units of those
@@ -23,12 +24,9 @@ _LONGEST = 6.0  # step, in units of those
 def first_guess(fluid: Fluid, data: Observations) -> Floats:
     """Coefficients that imitate Lee and Kesler's equation at the states of the data.
 
-    Densities are linear in the coefficients, and need no guess. A sound speed or a cp needs a
-    root, which the ideal gas does not have in a liquid.
+    Each point needs a root on a rising isotherm, which the ideal gas does not have in a liquid.
     """
     zero = np.zeros(len(prior.WIDTHS))
-    if (data.quantity == RHO).all():
-        return zero
     parts = [data[data.quantity == quantity] for quantity in np.unique(data.quantity)]
     data = Observations.join(*(part[:: len(part) // _MOST_POINTS + 1] for part in parts))
     estimate = Equation(MODELS["lkp"], fluid.substance)
@@ -38,15 +36,19 @@ def first_guess(fluid: Fluid, data: Observations) -> Floats:
     measured = liquid & (data.quantity == RHO) & np.isfinite(rho)
     if measured.any():  # corresponding states miss a polar liquid's density by up to a quarter
         rho[liquid] *= np.median(data.value[measured] / rho[measured])
+    rho = np.where(data.quantity == RHO, data.value, rho)
     on = np.isfinite(rho + known.cv)
     T, p, rho, ones = data.T[on], data.p[on], rho[on], np.ones(on.sum())
     blank = Equation(MODELS["helmholtz"], fluid.substance, zero)
+    slope = blank.gradient(T, rho, Residual(ones, ones, 0 * ones, 0 * ones))
     caloric = blank.gradient(T, rho, Residual(0 * ones, 0 * ones, 0 * ones, ones))
     stiffness = np.maximum(known.Z + known.Z_rho, 0.1)[on]
     system = compress(
-        np.vstack([blank.Z_gradient(T, rho), caloric]),
-        np.append(p / (rho * R * T) - 1, known.cv[on]),
-        np.append(_SIGMA_DENSITY * stiffness, _SIGMA_CV * ones),
+        np.vstack([blank.Z_gradient(T, rho), slope, caloric]),
+        np.concatenate([p / (rho * R * T) - 1, stiffness - 1, known.cv[on]]),
+        np.concatenate(
+            [_SIGMA_DENSITY * stiffness, _SIGMA_STIFFNESS * stiffness, _SIGMA_CV * ones]
+        ),
     )
     return posterior(system, prior.WIDTHS).mean
 

@@ -41,6 +41,10 @@ class Hyperprior:
     def widths(self, base: Floats, theta: Floats) -> Floats:
         return np.asarray(base * np.exp(self.features @ theta))
 
+    def log_density(self, theta: Floats) -> float:
+        """Up to a constant."""
+        return -float(np.sum(((theta - self.centre) / self.spread) ** 2)) / 2
+
     def improve(self, theta: Floats, widths: Floats, solved: Posterior) -> Floats:
         """One damped step of Fisher scoring."""
         slope, curvature = evidence_slopes(widths, solved)
