@@ -170,6 +170,27 @@ def test_a_liquids_densities_on_one_isobar_are_refused(noise):
         fits.fit(fluid, sampled(fluid, RHO, *mesh(range(260, 371, 5), [101325]), noise))
 
 
+def speeds_and_one_isobar(name, T, p, quantities):
+    """Errors of a fit to a liquid's sound speeds, and to `quantities` on their lowest isobar."""
+    fluid, T, p = fluid_named(name), np.linspace(*T, 8), np.linspace(*p, 9)
+    noise = {RHO: 2e-5, CP: 1e-3}
+    edge = (sampled(fluid, q, *mesh(T, p[:1]), noise[q], q + 1, 1) for q in quantities)
+    _, model = fits.fit(fluid, Observations.join(sampled(fluid, W, *mesh(T, p), 1e-4), *edge))
+    between = mesh((T[1:] + T[:-1]) / 2, (p[1:] + p[:-1]) / 2)
+    return fits.Errors.of(model.evaluate(*between), truth(fluid, "mu", *between))
+
+
+@pytest.mark.parametrize("quantities", [(RHO,), (RHO, CP)])
+def test_a_cold_alcohol_to_which_corresponding_states_give_a_negative_cv(quantities):
+    errors = speeds_and_one_isobar("ethanol", (231, 314), (1e5, 60e6), quantities)
+    assert errors.nad <= 1 and errors.coverage >= 90
+
+
+def test_the_uncertainty_allows_for_a_cv_that_sound_speeds_leave_open():
+    errors = speeds_and_one_isobar("R32", (211, 281), (1.4e6, 60e6), (RHO,))
+    assert errors.ok.any() and errors.coverage >= 90
+
+
 def test_too_few_points_say_how_many_are_needed():
     with pytest.raises(TooFewPoints, match=r"at least 12 densities.* the data have 5 at 5"):
         fits.fit(fluid_named("argon"), fits.noisy_densities("argon", 0)[:5])

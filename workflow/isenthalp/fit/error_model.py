@@ -16,7 +16,8 @@ UNSTATED = {RHO: 2e-4, W: 1e-4, CP: 3e-3}
 _MOST_ISOTHERMS = 60  # with an offset of their own, over all series
 _LEAST_SCATTER = 2e-6
 _SUSPECT, _OUTLIER = 3.0, 5.0  # residuals, in units of the scatter
-_TRUSTED = 0.1  # a scatter to start anew from, in units of a series' uncertainty
+# In units of a series' uncertainty: a median deviation, and a scatter to start anew from.
+_BLAMED, _TRUSTED = 0.5, 0.1
 # The kinds of offset: the usual width in units of a series' uncertainty, and how many times wider
 # the data can make it. With no cap, the offsets would stand in for the equation.
 _LEVEL, _DRIFT, _ZERO, _OF_ISOTHERM = range(4)
@@ -147,9 +148,10 @@ class ErrorModel:
         return _SUSPECT**2 / 2 * int(np.sum(self.inflation > 1))
 
     def trusting(self, deviation: Floats) -> Self | None:
-        """A new start that trusts the series that deviate by more than their uncertainty."""
+        """A new start that trusts the series whose deviations use up their uncertainty."""
         claimed = self._typical + self._unstated
-        blamed = np.array([np.median(abs(deviation[on])) for on in self._members]) > claimed
+        typical = np.array([np.median(abs(deviation[on])) for on in self._members])
+        blamed = typical > _BLAMED * claimed
         if not blamed.any():
             return None
         other, on = copy(self), blamed[self._series]

@@ -11,7 +11,7 @@ from isenthalp.eos.helmholtz import TERMS
 from isenthalp.eos.registry import MODELS
 from isenthalp.fit import prior
 from isenthalp.fit.linearised import linearise
-from isenthalp.fit.observations import RHO, Observations, TooFewPoints, isotherms
+from isenthalp.fit.observations import RHO, Observations, TooFewPoints, W, isotherms
 from isenthalp.fit.optimum import Optimum, find_optimum
 from isenthalp.fit.result import FitResult, Residuals, covered_region, covered_vapour, folds
 from isenthalp.numerics.regression import compress, posterior, triangle, upper_root
@@ -23,6 +23,8 @@ MODEL = MODELS["helmholtz"]
 _COUNT = len(TERMS)
 _FIXED_CP = 0.01  # the model's own cp serves where the data fix it to this
 _FIXED_STIFFNESS, _SOFT = 0.1, 0.5  # a relative uncertainty; a low (∂p/∂ρ)/RT
+_DENSE, _LIQUID_CV = 1.5, 3.0  # ρ/ρc; a liquid's residual cv/R
+_LOOSE = 10  # a prior this much wider leaves the data to speak
 _DISAGREEMENT = 3.0  # between two series, in units of their combined uncertainty
 
 
@@ -40,6 +42,24 @@ def _error_root(best: Optimum, jackknife: Floats) -> Floats:
     return root * prior.strain(best.theta)
 
 
+def _open_cv(equation: Equation, fluid: Fluid, data: Observations, best: Optimum) -> Floats:
+    """How far the coefficients move with a liquid's cv, where the data leave that open.
+
+    Sound speeds give the compressibility only with cv. The prior holds cv near the ideal gas's,
+    and is too sure of that in a polar liquid.
+    """
+    on = (data.quantity == W) & (best.rho > _DENSE * fluid.substance.rhoc)
+    if not on.any():
+        return np.zeros(_COUNT)
+    T, rho = (x[on][:: on.sum() // 500 + 1] for x in (data.T, best.rho))
+    zeros = np.zeros_like(T)
+    cv = equation.gradient(T, rho, Residual(zeros, zeros, zeros, zeros + 1)).mean(axis=0)
+    widths = np.append(_LOOSE * best.widths[:_COUNT], best.widths[_COUNT:])
+    root = posterior(best.system, widths).root[:_COUNT]
+    u = float(np.linalg.norm(cv @ root))
+    return np.asarray(root @ (cv @ root) / u * min(_LIQUID_CV / u, 1))
+
+
 def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
     """Few points will do: where they say little, the uncertainty stays the prior's."""
     with np.errstate(all="ignore"):
@@ -48,16 +68,19 @@ def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
         equation = Equation(MODEL, fluid.substance, coefficients)
         held_out, jackknife = _cross_validate(data, best)
         root, rho = _error_root(best, jackknife), best.rho
+        open_cv = _open_cv(equation, fluid, data, best)
         del best  # its design is as large as the next linearisation
         now = linearise(equation, fluid, data, rho)
         good = ~errors.outlier & np.isfinite(now.deviation)
         good = good if good.any() else np.isfinite(now.rho)
         good &= _fixes_stiffness(equation, fluid, root, data.T, now.rho)
         if not good.any():
+            remedy = "heat capacities" if W in data.quantity else "sound speeds"
             raise TooFewPoints(
                 "the data do not show how the density depends on the pressure. Add densities at "
-                "other pressures, or sound speeds."
+                f"other pressures, or {remedy}."
             )
+        root = upper_root(np.column_stack([root, open_cv]))
         region = covered_region(fluid, MODEL, data.T[good], now.rho[good])
         fit = Fit(MODEL.name, basis, coefficients, root, region, float(data.p.max()), (True, True))
         fit = replace(fit, vapour=covered_vapour(fluid, data.T[good], now.rho[good]))

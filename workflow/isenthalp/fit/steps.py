@@ -15,7 +15,7 @@ from isenthalp.thermo.roots import density_in_phase
 
 _MOST_POINTS = 300
 _SIGMA_DENSITY, _SIGMA_STIFFNESS = 1e-3, 0.2  # relative
-_SIGMA_CV = 0.1  # in units of R
+_SIGMA_CV, _LEAST_LIQUID_CV = 0.1, 0.5  # of the residual part, in units of R
 _DAMPED_POINTS = 60
 _TRUSTED = (0.004, 0.1, 0.04, 0.04)  # relative changes of ρ, ∂p/∂ρ, ∂p/∂T and cv
 _LONGEST = 6.0  # step, in units of those
@@ -43,9 +43,11 @@ def first_guess(fluid: Fluid, data: Observations) -> Floats:
     slope = blank.gradient(T, rho, Residual(ones, ones, 0 * ones, 0 * ones))
     caloric = blank.gradient(T, rho, Residual(0 * ones, 0 * ones, 0 * ones, ones))
     stiffness = np.maximum(known.Z + known.Z_rho, 0.1)[on]
+    # For a cold alcohol, corresponding states give a cv below the ideal gas's, or even below zero.
+    cv = np.where(liquid, np.maximum(known.cv, _LEAST_LIQUID_CV), known.cv)[on]
     system = compress(
         np.vstack([blank.Z_gradient(T, rho), slope, caloric]),
-        np.concatenate([p / (rho * R * T) - 1, stiffness - 1, known.cv[on]]),
+        np.concatenate([p / (rho * R * T) - 1, stiffness - 1, cv]),
         np.concatenate(
             [_SIGMA_DENSITY * stiffness, _SIGMA_STIFFNESS * stiffness, _SIGMA_CV * ones]
         ),
