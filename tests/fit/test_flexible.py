@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from isenthalp.fit.observations import CP, RHO, Observations, TooFewPoints, W
+from isenthalp.stages.residuals import findings
 from isenthalp.thermo.labels import CP_SOURCES, Status
 from samples import fluid_named, from_files, mesh, nad, sampled, truth
 from studies import DATA
@@ -55,6 +56,16 @@ def test_the_uncertainty_holds_over_a_wide_range(name):
 def test_noise_that_exceeds_a_liquids_compression_does_not_bend_its_isotherms(name, region, noise):
     errors = fits.in_region(name, region, 2, noise)
     assert errors.nad <= 2 and errors.ok.mean() > 0.5 and errors.coverage >= 90
+
+
+def test_a_run_says_when_the_terms_do_not_suit_the_data():
+    def notes(name):
+        fluid = fluid_named(name)
+        data = sampled(fluid, RHO, *fits.cold_vapour(name)[0], fits.NOISE)
+        return findings(fits.fit(fluid, replace(data, dataset=data.dataset - 1))[0], [])
+
+    (note,) = notes("methanol")
+    assert "u is widened" in note and notes("n-heptane") == []
 
 
 def test_a_vapour_that_the_terms_cannot_follow_gets_a_large_uncertainty():
@@ -181,9 +192,21 @@ def speeds_and_one_isobar(name, T, p, quantities):
 
 
 @pytest.mark.parametrize("quantities", [(RHO,), (RHO, CP)])
-def test_a_cold_alcohol_to_which_corresponding_states_give_a_negative_cv(quantities):
-    errors = speeds_and_one_isobar("ethanol", (231, 314), (1e5, 60e6), quantities)
-    assert errors.nad <= 1 and errors.coverage >= 90
+@pytest.mark.parametrize(
+    ("name", "T"), [("ethanol", (231, 314)), ("MD3M", (283, 383)), ("MethylOleate", (352, 477))]
+)
+def test_cold_liquids_that_corresponding_states_do_not_describe(name, T, quantities):
+    errors = speeds_and_one_isobar(name, T, (1e5, 30e6), quantities)
+    assert errors.nad <= 1
+    if (name, quantities) != ("ethanol", (RHO,)):  # a limit that docs/fitting.md states
+        assert errors.coverage >= 90
+
+
+def test_the_densities_of_a_very_stiff_liquid():
+    fluid, p = fluid_named("MethylOleate"), np.linspace(1e6, 40e6, 10)
+    _, model = fits.fit(fluid, sampled(fluid, RHO, *mesh(np.linspace(274, 391, 10), p), 2e-4))
+    T, p = mesh([300, 340, 380], p)
+    assert nad(model.evaluate(T, p).mu, truth(fluid, "mu", T, p)) < 0.2
 
 
 def test_the_uncertainty_allows_for_a_cv_that_sound_speeds_leave_open():

@@ -15,6 +15,7 @@ from isenthalp.numerics.hyperprior import Hyperprior
 UNSTATED = {RHO: 2e-4, W: 1e-4, CP: 3e-3}
 _MOST_ISOTHERMS = 60  # with an offset of their own, over all series
 _LEAST_SCATTER = 2e-6
+_LEAST_FREEDOM = 1.0  # degrees of it in a series' residuals, for its scatter to fall
 _SUSPECT, _OUTLIER = 3.0, 5.0  # residuals, in units of the scatter
 # In units of a series' uncertainty: a median deviation, and a scatter to start anew from.
 _BLAMED, _TRUSTED = 0.5, 0.1
@@ -177,9 +178,9 @@ class ErrorModel:
             shares = nnls((parts[on] / before[:, None] ** 2)[usual], relative[usual] ** 2)[0]
             found = np.sqrt(parts[on] @ shares)
             found = np.maximum(found, 0.5 * np.median(found))  # no point may outweigh all the rest
-            self._scatter[on] = np.maximum(
-                found, np.maximum(before / 5, max(floor, _LEAST_SCATTER))
-            )
+            # A few points that the fit runs through do not show that they are exact.
+            least = before / 5 if np.sum(1 - leverage[on]) > _LEAST_FREEDOM else before
+            self._scatter[on] = np.maximum(found, np.maximum(least, max(floor, _LEAST_SCATTER)))
         score = np.nan_to_num(free / self.sigma, nan=1e6)
         self.inflation = np.maximum(score / _SUSPECT, 1) ** 1.5
         self.outlier = score > _OUTLIER

@@ -24,7 +24,7 @@ _COUNT = len(TERMS)
 _FIXED_CP = 0.01  # the model's own cp serves where the data fix it to this
 _FIXED_STIFFNESS, _SOFT = 0.1, 0.5  # a relative uncertainty; a low (∂p/∂ρ)/RT
 _DENSE, _LIQUID_CV = 1.5, 3.0  # ρ/ρc; a liquid's residual cv/R
-_LOOSE = 10  # a prior this much wider leaves the data to speak
+_LOOSE, _HIDDEN = 10, 0.5  # a prior this much wider leaves the data to speak; a share of its u
 _DISAGREEMENT = 3.0  # between two series, in units of their combined uncertainty
 
 
@@ -53,11 +53,16 @@ def _open_cv(equation: Equation, fluid: Fluid, data: Observations, best: Optimum
         return np.zeros(_COUNT)
     T, rho = (x[on][:: on.sum() // 500 + 1] for x in (data.T, best.rho))
     zeros = np.zeros_like(T)
-    cv = equation.gradient(T, rho, Residual(zeros, zeros, zeros, zeros + 1)).mean(axis=0)
+    cv = equation.gradient(T, rho, Residual(zeros, zeros, zeros, zeros + 1))
+    # Its level, and its rise from the middle of the temperatures to their end.
+    x = 2 * (T - T.mean()) / max(np.ptp(T), 0.1 * T.mean())
+    line = np.linalg.lstsq(np.column_stack([zeros + 1, x]), cv)[0]
     widths = np.append(_LOOSE * best.widths[:_COUNT], best.widths[_COUNT:])
     root = posterior(best.system, widths).root[:_COUNT]
-    u = float(np.linalg.norm(cv @ root))
-    return np.asarray(root @ (cv @ root) / u * min(_LIQUID_CV / u, 1))
+    u = np.linalg.norm(line @ root, axis=1)
+    along = np.nan_to_num(root @ (line @ root).T / u * np.minimum(_LIQUID_CV / u, 1))
+    # An open cv also hides how unusual the fluid is, so the prior itself may be too narrow.
+    return np.column_stack([along, root * _HIDDEN * min(u[0] / _LIQUID_CV, 1)])
 
 
 def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
@@ -69,6 +74,7 @@ def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
         held_out, jackknife = _cross_validate(data, best)
         root, rho = _error_root(best, jackknife), best.rho
         open_cv = _open_cv(equation, fluid, data, best)
+        strain = prior.strain(best.theta)
         del best  # its design is as large as the next linearisation
         now = linearise(equation, fluid, data, rho)
         good = ~errors.outlier & np.isfinite(now.deviation)
@@ -87,7 +93,7 @@ def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
         fit = replace(fit, own_cp=_fixes_cp(equation, fluid, fit, data[good], now.rho[good]))
     details = {"disagreements": _disagreements(data, now.deviation, errors.uncertainty)}
     residuals = Residuals(data, now.deviation, held_out, errors.inflation, errors.outlier)
-    return FitResult(fit, residuals, details)
+    return FitResult(fit, residuals, details, strain)
 
 
 def _cross_validate(data: Observations, best: Optimum) -> tuple[Floats, Floats]:

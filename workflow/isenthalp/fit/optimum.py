@@ -16,7 +16,7 @@ from isenthalp.fit import prior
 from isenthalp.fit.error_model import ErrorModel
 from isenthalp.fit.linearised import linearise
 from isenthalp.fit.observations import RHO, Observations
-from isenthalp.fit.steps import damped_step, first_guess
+from isenthalp.fit.steps import damped_step, first_guess, keeping_stiff
 from isenthalp.numerics.hyperprior import Hyperprior
 from isenthalp.numerics.regression import Posterior, compress, posterior
 from isenthalp.thermo.fluid import Fluid
@@ -64,6 +64,7 @@ def _descend(
 ) -> Optimum:
     theta: Floats = np.zeros(len(prior.HYPERPRIOR.spread) + len(errors.hyperprior.spread))
     previous: Floats = np.full(len(data), np.inf)
+    densities = data[data.quantity == RHO]
     for step in range(_MOST_STEPS):
         equation = Equation(MODELS["helmholtz"], fluid.substance, coefficients)
         now = linearise(equation, fluid, data, rho)
@@ -76,6 +77,7 @@ def _descend(
         moved = now.gradient @ (solved.mean[:_COUNT] - coefficients)
         rooted = (data.quantity != RHO) & np.isfinite(now.deviation)
         coefficients = damped_step(equation, fluid, data.T[rooted], now.rho[rooted], solved)
+        coefficients = keeping_stiff(equation, densities.T, densities.value, coefficients)
         rho = now.rho
         leverage = np.concatenate(
             [((design[b] @ solved.root) ** 2).sum(axis=1) for b in blocks(len(data))]

@@ -15,26 +15,28 @@ from isenthalp.thermo.roots import density_in_phase
 
 _MOST_POINTS = 300
 _SIGMA_DENSITY, _SIGMA_STIFFNESS = 1e-3, 0.2  # relative
-_SIGMA_CV, _LEAST_LIQUID_CV = 0.1, 0.5  # of the residual part, in units of R
+_SIGMA_CV = 0.1  # in units of R
 _DAMPED_POINTS = 60
 _TRUSTED = (0.004, 0.1, 0.04, 0.04)  # relative changes of ρ, ∂p/∂ρ, ∂p/∂T and cv
 _LONGEST = 6.0  # step, in units of those
+_STIFF, _MOST_SOFTENING = 5.0, 0.3  # a liquid's (∂p/∂ρ)/RT, and the share that a step may take
 
 
 def first_guess(fluid: Fluid, data: Observations) -> Floats:
-    """Coefficients that imitate Lee and Kesler's equation at the states of the data.
+    """Coefficients that imitate Peng and Robinson's equation at the states of the data.
 
     Each point needs a root on a rising isotherm, which the ideal gas does not have in a liquid.
+    Lee and Kesler's equation can lack one too, or give a cv below zero, in a cold liquid.
     """
     zero = np.zeros(len(prior.WIDTHS))
     parts = [data[data.quantity == quantity] for quantity in np.unique(data.quantity)]
     data = Observations.join(*(part[:: len(part) // _MOST_POINTS + 1] for part in parts))
-    estimate = Equation(MODELS["lkp"], fluid.substance)
+    estimate = Equation(MODELS["pr"], fluid.substance)
     liquid = fluid.real_phase(data.T, data.p).liquid
     rho = density_in_phase(estimate, fluid, data.T, data.p)
     known = estimate.residual(data.T, rho)
     measured = liquid & (data.quantity == RHO) & np.isfinite(rho)
-    if measured.any():  # corresponding states miss a polar liquid's density by up to a quarter
+    if measured.any():  # a cubic misses a polar liquid's density by up to a quarter
         rho[liquid] *= np.median(data.value[measured] / rho[measured])
     rho = np.where(data.quantity == RHO, data.value, rho)
     on = np.isfinite(rho + known.cv)
@@ -43,11 +45,9 @@ def first_guess(fluid: Fluid, data: Observations) -> Floats:
     slope = blank.gradient(T, rho, Residual(ones, ones, 0 * ones, 0 * ones))
     caloric = blank.gradient(T, rho, Residual(0 * ones, 0 * ones, 0 * ones, ones))
     stiffness = np.maximum(known.Z + known.Z_rho, 0.1)[on]
-    # For a cold alcohol, corresponding states give a cv below the ideal gas's, or even below zero.
-    cv = np.where(liquid, np.maximum(known.cv, _LEAST_LIQUID_CV), known.cv)[on]
     system = compress(
         np.vstack([blank.Z_gradient(T, rho), slope, caloric]),
-        np.concatenate([p / (rho * R * T) - 1, stiffness - 1, cv]),
+        np.concatenate([p / (rho * R * T) - 1, stiffness - 1, known.cv[on]]),
         np.concatenate(
             [_SIGMA_DENSITY * stiffness, _SIGMA_STIFFNESS * stiffness, _SIGMA_CV * ones]
         ),
@@ -78,3 +78,15 @@ def damped_step(
     system = compress(rows @ root, rows @ (now - mean), np.ones(len(rows)))
     step = mean + root @ posterior(system, np.ones(root.shape[1])).mean - now
     return np.asarray(now + step / max(np.linalg.norm(rows @ step) / _LONGEST, 1))
+
+
+def keeping_stiff(equation: Equation, T: Floats, rho: Floats, goal: Floats) -> Floats:
+    """Coefficients on the way to `goal` that leave a liquid most of its ∂p/∂ρ.
+
+    Until the scatter is learned, the prior softens the isotherms. The next step would overshoot.
+    """
+    T, rho = (x[:: len(x) // _MOST_POINTS + 1] for x in (T, rho))
+    moved = Equation(equation.model, equation.substance, goal)
+    now, then = (at.Z + at.Z_rho for at in (equation.residual(T, rho), moved.residual(T, rho)))
+    softening = np.max((1 - then / now)[now > _STIFF], initial=0) / _MOST_SOFTENING
+    return np.asarray(goal - (goal - equation.coefficients) * (1 - 1 / max(softening, 1)))

@@ -97,10 +97,16 @@ def outlier_notes(table: pd.DataFrame, sources: list[Source]) -> list[str]:
 
 
 def findings(result: FitResult, sources: list[Source]) -> list[str]:
-    """Outliers and disagreements, as notes for the user."""
+    """Outliers, disagreements and a strained fit, as notes for the user."""
     table = residual_table("", "", result.residuals, sources)
-    return outlier_notes(table, sources) + [
+    notes = outlier_notes(table, sources) + [
         f"{' and '.join(pair['files'])} disagree in {pair['property']} by "
         f"{abs(pair['first_minus_second_pct']):.2g} %, more than their uncertainty."
         for pair in diagnostics(table, result, sources)["disagreements"]
     ]
+    if result.strain > 1:
+        notes.append(
+            f"the terms of helmholtz hardly follow these data, so u is widened {result.strain:.2g} "
+            "times. It may still be too small. Narrow fit_range, or leave out a cold vapour."
+        )
+    return notes
