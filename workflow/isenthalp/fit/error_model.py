@@ -94,6 +94,7 @@ class ErrorModel:
 
         self._typical = np.array([np.median(self._stated[on]) for on in self._members])
         self._unstated = (self._typical == 0) * np.array([UNSTATED[q] for q in quantities])
+        self._claimed = self._typical + self._unstated
         self._scatter: Floats = np.full(len(data), 1e-2)
         self.inflation: Floats = np.ones(len(data))
         self.outlier: Mask = np.zeros(len(data), dtype=bool)
@@ -113,7 +114,7 @@ class ErrorModel:
         the prior finds unusual in a fluid. So it needs evidence, and most where a series scatters
         by just its uncertainty: less scatter leaves room for a drift, and more may be one.
         """
-        room = abs(np.log((self._typical + self._unstated) / self._typical_scatter))
+        room = abs(np.log(self._claimed / self._typical_scatter))
         drift = np.minimum(np.log(_DRIFT_SHARE) + room, 0)[self._series_of_group]
         rest = self._open_hyperprior
         return replace(
@@ -150,13 +151,12 @@ class ErrorModel:
 
     def trusting(self, deviation: Floats) -> Self | None:
         """A new start that trusts the series whose deviations use up their uncertainty."""
-        claimed = self._typical + self._unstated
         typical = np.array([np.median(abs(deviation[on])) for on in self._members])
-        blamed = typical > _BLAMED * claimed
+        blamed = typical > _BLAMED * self._claimed
         if not blamed.any():
             return None
         other, on = copy(self), blamed[self._series]
-        other._scatter = np.where(on, _TRUSTED * claimed[self._series], self._scatter)
+        other._scatter = np.where(on, _TRUSTED * self._claimed[self._series], self._scatter)
         return other
 
     def learn_scatter(

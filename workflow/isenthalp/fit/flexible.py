@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask, blocks
-from isenthalp.eos.equation import Equation, Residual
+from isenthalp.eos.equation import Equation
 from isenthalp.eos.helmholtz import TERMS
 from isenthalp.eos.registry import MODELS
 from isenthalp.fit import prior
-from isenthalp.fit.linearised import linearise
+from isenthalp.fit.linearised import cv_gradient, linearise, stiffness_gradient
 from isenthalp.fit.observations import RHO, Observations, TooFewPoints, W, isotherms
 from isenthalp.fit.optimum import Optimum, find_optimum
 from isenthalp.fit.result import FitResult, Residuals, covered_region, covered_vapour, folds
@@ -38,8 +38,7 @@ def _error_root(best: Optimum, jackknife: Floats) -> Floats:
     wary = posterior(best.system, np.maximum(best.widths, least))
     bias = wary.mean[:_COUNT] - best.coefficients
     root = upper_root(np.column_stack([wary.root[:_COUNT], bias, jackknife]))
-    root *= max(best.unrest, 1)  # steps that never came to rest leave that much more open
-    return root * prior.strain(best.theta)
+    return root * max(best.unrest, 1)  # steps that never came to rest leave that much more open
 
 
 def _open_cv(equation: Equation, fluid: Fluid, data: Observations, best: Optimum) -> Floats:
@@ -52,11 +51,9 @@ def _open_cv(equation: Equation, fluid: Fluid, data: Observations, best: Optimum
     if not on.any():
         return np.zeros(_COUNT)
     T, rho = (x[on][:: on.sum() // 500 + 1] for x in (data.T, best.rho))
-    zeros = np.zeros_like(T)
-    cv = equation.gradient(T, rho, Residual(zeros, zeros, zeros, zeros + 1))
     # Its level, and its rise from the middle of the temperatures to their end.
     x = 2 * (T - T.mean()) / max(np.ptp(T), 0.1 * T.mean())
-    line = np.linalg.lstsq(np.column_stack([zeros + 1, x]), cv)[0]
+    line = np.linalg.lstsq(np.column_stack([np.ones_like(x), x]), cv_gradient(equation, T, rho))[0]
     widths = np.append(_LOOSE * best.widths[:_COUNT], best.widths[_COUNT:])
     root = posterior(best.system, widths).root[:_COUNT]
     u = np.linalg.norm(line @ root, axis=1)
@@ -72,9 +69,9 @@ def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
         coefficients, errors = best.coefficients, best.errors
         equation = Equation(MODEL, fluid.substance, coefficients)
         held_out, jackknife = _cross_validate(data, best)
-        root, rho = _error_root(best, jackknife), best.rho
-        open_cv = _open_cv(equation, fluid, data, best)
         strain = prior.strain(best.theta)
+        root, rho = _error_root(best, jackknife) * strain, best.rho
+        open_cv = _open_cv(equation, fluid, data, best)
         del best  # its design is as large as the next linearisation
         now = linearise(equation, fluid, data, rho)
         good = ~errors.outlier & np.isfinite(now.deviation)
@@ -86,6 +83,7 @@ def fit_flexible(fluid: Fluid, data: Observations, basis: str) -> FitResult:
                 "the data do not show how the density depends on the pressure. Add densities at "
                 f"other pressures, or {remedy}."
             )
+        # Only now: an open cv widens u, but is no reason to refuse the data.
         root = upper_root(np.column_stack([root, open_cv]))
         region = covered_region(fluid, MODEL, data.T[good], now.rho[good])
         fit = Fit(MODEL.name, basis, coefficients, root, region, float(data.p.max()), (True, True))
@@ -123,9 +121,8 @@ def _fixes_stiffness(
     """Where ∂p/∂ρ is known. A liquid's densities on one isobar leave it, and so w, open."""
     fixed = np.empty(len(T), dtype=bool)
     for block in blocks(len(T)):
-        at, ones = local_of(equation, fluid.ideal, T[block], rho[block]), np.ones_like(T[block])
-        gradient = equation.gradient(at.T, at.rho, Residual(ones, ones, 0 * ones, 0 * ones))
-        u = np.linalg.norm(gradient @ root, axis=1)
+        at = local_of(equation, fluid.ideal, T[block], rho[block])
+        u = np.linalg.norm(stiffness_gradient(equation, at.T, at.rho) @ root, axis=1)
         fixed[block] = u < _FIXED_STIFFNESS * np.maximum(at.stiffness, _SOFT)
         # Scatter on one isobar passes for a flat isotherm, which no real liquid has.
         fixed[block] &= (at.stiffness > _SOFT) | (at.rho < 2 * fluid.substance.rhoc)

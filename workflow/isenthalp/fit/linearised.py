@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isenthalp.arrays import Floats, blocks
-from isenthalp.eos.equation import Equation
+from isenthalp.eos.equation import Equation, Residual
 from isenthalp.eos.helmholtz import TERMS
 from isenthalp.eos.substance import R
 from isenthalp.fit.observations import CP, RHO, Observations, W
@@ -59,6 +59,18 @@ def linearise(equation: Equation, fluid: Fluid, data: Observations, last: Floats
     unsolved = ~np.isfinite(deviation + gradient.sum(axis=1))
     deviation[unsolved], gradient[unsolved] = np.nan, 0
     return Linearised(deviation, gradient, rho, amplification)
+
+
+def stiffness_gradient(equation: Equation, T: Floats, rho: Floats) -> Floats:
+    """Of (∂p/∂ρ)/RT in the coefficients, at constant density."""
+    ones = np.ones_like(T)
+    return equation.gradient(T, rho, Residual(ones, ones, 0 * ones, 0 * ones))
+
+
+def cv_gradient(equation: Equation, T: Floats, rho: Floats) -> Floats:
+    """Of cv/R in the coefficients, at constant density."""
+    ones = np.ones_like(T)
+    return equation.gradient(T, rho, Residual(0 * ones, 0 * ones, 0 * ones, ones))
 
 
 def _toward_root(equation: Equation, T: Floats, p: Floats, measured: Floats) -> Floats:

@@ -7,6 +7,7 @@ from isenthalp.eos.equation import Equation, Residual
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import R
 from isenthalp.fit import prior
+from isenthalp.fit.linearised import cv_gradient, stiffness_gradient
 from isenthalp.fit.observations import RHO, Observations
 from isenthalp.numerics.regression import Posterior, compress, posterior
 from isenthalp.thermo.fluid import Fluid
@@ -42,8 +43,7 @@ def first_guess(fluid: Fluid, data: Observations) -> Floats:
     on = np.isfinite(rho + known.cv)
     T, p, rho, ones = data.T[on], data.p[on], rho[on], np.ones(on.sum())
     blank = Equation(MODELS["helmholtz"], fluid.substance, zero)
-    slope = blank.gradient(T, rho, Residual(ones, ones, 0 * ones, 0 * ones))
-    caloric = blank.gradient(T, rho, Residual(0 * ones, 0 * ones, 0 * ones, ones))
+    slope, caloric = stiffness_gradient(blank, T, rho), cv_gradient(blank, T, rho)
     stiffness = np.maximum(known.Z + known.Z_rho, 0.1)[on]
     system = compress(
         np.vstack([blank.Z_gradient(T, rho), slope, caloric]),
