@@ -10,6 +10,8 @@ from isenthalp.eos import registry
 from isenthalp.fluids.catalog import find_component
 from studies import ROOT, build, shell, write_study
 
+pytestmark = pytest.mark.slow
+
 
 def blocks(page, language):
     text = (ROOT / page).read_text(encoding="utf-8")

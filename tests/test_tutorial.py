@@ -8,6 +8,8 @@ import pytest
 
 from studies import ROOT, shell
 
+pytestmark = pytest.mark.slow
+
 _NUMBER = r"(?:[-+]?\d[\d.,]*(?:e[-+]\d+)?|No|none)"
 
 

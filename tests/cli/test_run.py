@@ -3,8 +3,11 @@
 from importlib.metadata import version
 
 import pandas as pd
+import pytest
 
 from studies import DATA, isenthalp, write_study
+
+pytestmark = pytest.mark.slow
 
 CONFIG = """
     fluids:

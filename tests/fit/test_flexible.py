@@ -12,6 +12,8 @@ from samples import fluid_named, from_files, mesh, nad, sampled, truth
 from studies import DATA
 from validation import fits
 
+pytestmark = pytest.mark.slow
+
 UNTUNED = ("oxygen", "krypton", "neon", "N2O", "R134a", "R152a")
 
 

@@ -12,6 +12,8 @@ from isenthalp.labels import Phase
 from samples import fluid_named, mesh, sampled, truth
 from validation import fits, saturation
 
+pytestmark = pytest.mark.slow
+
 
 def stating(data, relative_u):
     return replace(data, u=relative_u * data.value)

@@ -119,7 +119,7 @@ def bucket(s3_server, monkeypatch):
     return f"s3://{name}"
 
 
-@pytest.fixture(params=["folder", "s3"])
+@pytest.fixture(params=["folder", pytest.param("s3", marks=pytest.mark.slow)])
 def place(request, tmp_path):
     """Somewhere to publish to."""
     root = request.getfixturevalue("bucket") if request.param == "s3" else tmp_path

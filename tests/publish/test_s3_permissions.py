@@ -18,6 +18,8 @@ from isenthalp.publish.deliver import deliver, latest_version
 from isenthalp.publish.descriptor import About, write_descriptor
 from isenthalp.publish.location import open_store
 
+pytestmark = pytest.mark.slow
+
 ACTIONS = {"GET": "GetObject", "HEAD": "GetObject", "PUT": "PutObject", "DELETE": "DeleteObject"}
 
 

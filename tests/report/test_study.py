@@ -13,6 +13,8 @@ from CoolProp.CoolProp import PropsSI
 from report.pages import Page
 from studies import DATA, ROOT, build, write_study
 
+pytestmark = pytest.mark.slow
+
 MARKUP = "<script>alert(1)</script> & $x_{$"
 CONFIG = """
 fluids:

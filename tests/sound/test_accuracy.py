@@ -7,6 +7,8 @@ from samples import aad
 from validation import acoustic
 from validation.fits import Errors
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("method", "noise", "limit"),

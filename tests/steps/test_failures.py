@@ -6,6 +6,8 @@ from isenthalp import InputError
 from isenthalp.steps import prepare
 from studies import build, write_study
 
+pytestmark = pytest.mark.slow
+
 CONFIG = "fluids: {argon: {isobars: [1 MPa], temperatures: [300 K], eos: [pr]}}"
 
 

@@ -8,6 +8,8 @@ from CoolProp.CoolProp import PropsSI
 import isenthalp
 from studies import ROOT, build, write_study
 
+pytestmark = pytest.mark.slow
+
 
 def test_an_oil_gets_tables_from_its_molar_mass(tmp_path):
     page = (ROOT / "docs/liquids.md").read_text(encoding="utf-8")

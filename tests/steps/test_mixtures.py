@@ -24,6 +24,8 @@ from validation.mixture_fits import (
     studies,
 )
 
+pytestmark = pytest.mark.slow
+
 T, P = mesh(np.linspace(300, 400, 5), np.linspace(1e6, 20e6, 8))
 CONFIG = """
     fluids:

@@ -26,6 +26,8 @@ from steps.made_up import (
 )
 from studies import ROOT, isenthalp, write_study
 
+pytestmark = pytest.mark.slow
+
 CUBICS = {key: own | {"eos": "[pr]"} for key, own in FLUIDS.items()}
 
 

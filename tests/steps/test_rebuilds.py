@@ -10,6 +10,8 @@ from isenthalp.steps import figures, report, tables
 from steps.made_up import DATA, DRAWS_NOTHING, FITTED, FLUIDS, UNTOUCHED, config, densities, write
 from studies import run, write_study
 
+pytestmark = pytest.mark.slow
+
 FIT = f"fits/{FITTED}/virial.json"
 FITTED_TABLES = {f"tables/{FITTED}/virial/{p}000000Pa.parquet" for p in (1, 2)}
 PR_TABLE = f"tables/{UNTOUCHED}/pr/100Pa.parquet"

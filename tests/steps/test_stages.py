@@ -15,6 +15,8 @@ from isenthalp.errors import InputError
 from samples import mesh, nad
 from studies import DATA, ROOT, build, write_study
 
+pytestmark = pytest.mark.slow
+
 UNITS = {"rho": ("Dmolar", "mol/m3"), "w": ("A", "m/s"), "cp": ("Cpmolar", "J/(mol K)")}
 UNITS |= {"cp0": ("Cp0molar", "J/(mol K)"), "mu_JT": ("d(T)/d(P)|Hmolar", "K/Pa")}
 GAS = mesh(range(200, 341, 20), np.linspace(1e6, 12e6, 12))
