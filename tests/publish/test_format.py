@@ -1,6 +1,7 @@
 """A release of format 1 must open in every later version. Never make `format-1*` anew."""
 
 import gzip
+import lzma
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +13,8 @@ from isenthalp.labels import REASONS
 from studies import ROOT
 
 RELEASE = Path(__file__).parent / "format-1"
+FITS = RELEASE.with_name("format-1-fits")
+OLD_ROWS = pd.read_csv(FITS / "rows.csv").groupby(["file", "fluid"])
 
 
 def test_format_1_is_verified_read_compared_and_exported(cli, built, tmp_path):
@@ -36,6 +39,21 @@ def test_a_fit_of_format_1_still_serves(tmp_path, cp):
     )
     assert row.status == "ok"
     assert abs(row.mu_JT_K_per_Pa - real.mu_JT_K_per_Pa) < 2 * row.u_mu_JT_K_per_Pa
+
+
+@pytest.mark.parametrize(("name", "fluid"), OLD_ROWS.groups)
+def test_a_stored_fit_of_each_kind_gives_its_old_rows(tmp_path, name, fluid):
+    """A regression snapshot: release c368c47 made the fits, from computed data, and the rows."""
+    path, then = tmp_path / "fit.json", OLD_ROWS.get_group((name, fluid)).drop(columns="file")
+    path.write_bytes(lzma.decompress((FITS / f"{name}.json.xz").read_bytes()))
+    now = properties(fluid, then.T_K, then.p_Pa, eos=path)
+    assert list(now) == list(then)
+    for column in then:
+        if now[column].dtype == float:
+            rel = 1e-5 if column.startswith("u_") else 1e-8  # u comes from finite differences
+            assert now[column].tolist() == pytest.approx(list(then[column]), rel, 0, nan_ok=True)
+        else:
+            assert now[column].astype(object).fillna("").tolist() == list(then[column].fillna(""))
 
 
 def test_todays_tables_keep_the_columns_of_format_1(built):
