@@ -8,7 +8,7 @@ import pytest
 
 import isenthalp
 from isenthalp.autodiff.equation import Equation
-from isenthalp.backends.roots import stable_density
+from isenthalp.backends.roots import stable_root
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Component, R, Substance
 from isenthalp.errors import InputError
@@ -73,7 +73,7 @@ def test_cubics_agree_with_coolprops(name, eos):
     substance = Substance((Component(name, Tc, pc, 1.0, omega, state.molar_mass()),))
     equation = Equation(MODELS[eos], substance)
     T, p = mesh(Tc * np.array([0.6, 0.8, 0.9, 1.1, 2]), pc * np.array([0.002, 0.2, 0.8, 1.5, 6]))
-    rho = stable_density(equation, T, p)
+    rho = stable_root(equation, T, p)
     Z, Z_rho, Z_T, cv = equation.residual(T, rho)
     cp_residual = R * (cv - 1 + (Z + Z_T) ** 2 / (Z + Z_rho))
     ours = np.array([Z, (Z_T - Z_rho) / (rho * (Z + Z_rho)), cp_residual])

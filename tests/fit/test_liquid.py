@@ -247,4 +247,4 @@ def test_a_speed_of_sound_is_given_only_where_data_fix_the_compressibility():
 def test_the_rim_of_a_grid_that_follows_the_data_calls_for_no_measurement():
     wide = np.linspace(200, 400, 21), np.array([ATM])
     assert "densities" in helpful_measurement(textbook(), *wide)[0]
-    assert not helpful_measurement(textbook(), *wide, follows_data=True)
+    assert not helpful_measurement(textbook(), *wide, is_automatic=True)

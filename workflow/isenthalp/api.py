@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isenthalp.arrays import Floats
-from isenthalp.eos.refitted import BinaryFit
 from isenthalp.eos.registry import MODELS, find_model
 from isenthalp.errors import InputError
 from isenthalp.fluids import quick_load
@@ -57,7 +56,7 @@ def _fitted_model(
     if names & {key.lower(), stored.substance.name.lower()}:
         label = fluid if isinstance(fluid, str) else stored.substance.name
         return ChosenModel(label, FluidModel(stored, MODELS[fit.model], fit, cp), ())
-    if not isinstance(fit, BinaryFit):
+    if not fit.stock:
         raise InputError(f"{path} is a fit for {key}, not for {fluid}. Name the same fluid.")
     substance, notes = for_models(read_analysis(fluid, normalise, c6_split), [fit.stock])
     label = fluid if isinstance(fluid, str) else substance.name
@@ -73,7 +72,7 @@ def _unlisted_model(name: str, eos: str | None, cp: str) -> ChosenModel:
             "the path of the fit as the model."
         )
     model, notes = find_model(eos or "pr"), [f"Constants {note}" for note in fluid.notes()]
-    if model.name in ("reference", "gerg2008"):
+    if model.is_reference:
         raise InputError(f"{model.name} has no equation for {name}. Choose a cubic such as pr.")
     if eos is None:
         notes.append(f"There is no reference equation for {name}, so pr is used.")

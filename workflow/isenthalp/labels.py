@@ -18,7 +18,7 @@ NO_PHASE = -1  # stored as null: where solid may form, any of the phases above w
 
 
 class Status(IntEnum):
-    """In rising order of gravity. From `OUT_OF_RANGE` on, a row has no values."""
+    """In rising order of severity. From `OUT_OF_RANGE` on, a row has no values."""
 
     OK = 0
     EXTRAPOLATED = 1
@@ -70,6 +70,11 @@ _STATUS_OF_REASON = np.array([reason.status for reason in Reason], np.int8)
 def status_of(reasons: NDArray[np.integer[Any]]) -> NDArray[np.int8]:
     """The status codes that these reason codes imply."""
     return _STATUS_OF_REASON.take(reasons)
+
+
+def flag(reasons: NDArray[np.integer[Any]], where: NDArray[np.bool_], reason: Reason) -> None:
+    """Give the rows this reason, unless they have a more severe one."""
+    np.maximum(reasons, where.view(np.int8) * np.int8(reason), out=reasons)
 
 
 def explain(reason: str) -> str:

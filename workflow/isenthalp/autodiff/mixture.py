@@ -51,6 +51,7 @@ class Isotherms(PressureCurves, Protocol):
 class Mixture(ABC):
     gas_constant: float
     ideal_cp: Callable[[Floats], Floats] | None = None  # if the model has its own ideal gas
+    has_reference_components = False  # each pure component has its reference equation
 
     def __init__(self, components: Components, binary: Binary) -> None:
         self.components, self.binary = components, binary

@@ -138,6 +138,8 @@ class _Isotherms(_Curves):
 
 
 class MultiFluidMixture(Mixture):
+    has_reference_components = True
+
     def __init__(self, components: Components, rule: MultiFluid) -> None:
         super().__init__(components, rule.binary)
         self.gas_constant, self.ideal_cp = rule.gas_constant, rule.ideal_cp

@@ -10,7 +10,7 @@ import numpy as np
 
 from isenthalp.arrays import Floats
 from isenthalp.autodiff.equation import Equation
-from isenthalp.backends.derivatives import StateDerivatives
+from isenthalp.backends.derivatives import Backend, StateDerivatives
 from isenthalp.backends.mixture import MixtureBackend
 from isenthalp.backends.roots import density_in_phase
 from isenthalp.eos import reference
@@ -32,7 +32,7 @@ def _each(function: Callable[..., object], width: int, *columns: Floats) -> list
     return list(results.T)
 
 
-class ReferenceBackend:
+class ReferenceBackend(Backend):
     def __init__(self, fluid: Fluid) -> None:
         self._fluid = fluid
         self._state = new_state(fluid.substance)
@@ -106,9 +106,6 @@ class ReferenceBackend:
     def enthalpy_entropy(self, T: Floats, rho: Floats) -> tuple[Floats, Floats]:
         h, s = _each(self._enthalpy_entropy, 2, T, rho)
         return h, s
-
-    def enthalpy(self, T: Floats, rho: Floats) -> Floats:
-        return self.enthalpy_entropy(T, rho)[0]
 
     def _saturated(self, p: float) -> list[float]:
         values = []

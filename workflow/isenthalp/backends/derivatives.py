@@ -1,5 +1,6 @@
 """Each property, derived once from what any equation of state gives at (T, ρ)."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,8 +10,24 @@ import numpy as np
 
 from isenthalp.arrays import Floats
 from isenthalp.autodiff.equation import Equation, Residual
+from isenthalp.autodiff.mixture import Mixture
 from isenthalp.eos.substance import R
 from isenthalp.fluids.fluid import IdealGas
+
+
+class Slopes(Protocol):
+    """What a Helmholtz energy and a Gibbs energy both give at some states. SI and molar."""
+
+    @property
+    def rho(self) -> Floats: ...
+    @property
+    def alpha(self) -> Floats: ...
+    @property
+    def kappa(self) -> Floats: ...
+    @property
+    def cp(self) -> Floats: ...
+    @property
+    def mu_times_cp(self) -> Floats: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +52,15 @@ class StateDerivatives:
         """T·α, with α = −(∂ln ρ/∂T)_p."""
         return (self.Z + self.Z_T) / self.stiffness
 
+    @property
+    def alpha(self) -> Floats:
+        return self.T_alpha / self.T
+
+    @property
+    def kappa(self) -> Floats:
+        """The isothermal compressibility, (∂ln ρ/∂p)_T."""
+        return 1 / (self.stiffness * self.rho * self.T * self.gas_constant)
+
     @cached_property
     def cp_excess(self) -> Floats:
         """cp − cv."""
@@ -54,20 +80,41 @@ class StateDerivatives:
         return np.sqrt(isothermal * cp / (cp - self.cp_excess))
 
 
-class Backend(Protocol):
+Quantity = Callable[[Slopes], Floats]
+
+
+class Backend(ABC):
     """What evaluates a model: our own differentiation, or a library."""
 
     critical_density: float  # divides its liquid from its vapour
+    equation: Equation | None = None  # if the model is one function of T and ρ
+    mixture: Mixture | None = None  # the model with composition as a variable, if there is one
+    is_thread_safe = False  # a CoolProp state cannot serve two threads
 
+    @abstractmethod
     def density(self, T: Floats, p: Floats) -> Floats: ...
 
+    @abstractmethod
     def derivatives(self, T: Floats, rho: Floats) -> StateDerivatives: ...
 
-    def enthalpy(self, T: Floats, rho: Floats) -> Floats:
-        """In J/mol, from an arbitrary zero."""
-
+    @abstractmethod
     def enthalpy_entropy(self, T: Floats, rho: Floats) -> tuple[Floats, Floats]:
         """In J/mol and J/(mol K), from arbitrary zeros."""
+
+    def enthalpy(self, T: Floats, rho: Floats) -> Floats:
+        return self.enthalpy_entropy(T, rho)[0]
+
+    def with_caloric(self, T: Floats, rho: Floats) -> tuple[StateDerivatives, Floats, Floats]:
+        """`derivatives` and `enthalpy_entropy`, which some backends find in one pass."""
+        return self.derivatives(T, rho), *self.enthalpy_entropy(T, rho)
+
+    def gradient(self, state: StateDerivatives, quantity: Quantity) -> Floats:
+        """∂(quantity)/∂(fitted coefficients) at constant T and p: one row a state."""
+        return np.empty((len(state.T), 0))
+
+    def reach(self, Tc: float) -> float:
+        """The temperature up to which further data could extend a fit."""
+        return np.inf
 
 
 def enthalpy_entropy_of(

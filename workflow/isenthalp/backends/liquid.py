@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from isenthalp.arrays import Floats, Mask
-from isenthalp.backends.derivatives import StateDerivatives
+from isenthalp.arrays import Floats
+from isenthalp.backends.derivatives import Backend, Quantity, StateDerivatives
 from isenthalp.eos.liquid import HIGHEST_REDUCED_T, HIGHEST_T_ALPHA
 from isenthalp.eos.liquid_fit import LiquidFit
 from isenthalp.eos.substance import R
@@ -11,11 +11,10 @@ from isenthalp.fluids.fluid import ATMOSPHERE, Fluid
 
 _STANDARD_T = 298.15  # K
 _NEAR_LIMIT = 0.7  # of the highest T·α
-_MAX_U_COMPRESSIBILITY = 0.06  # relative: the speed of sound is then known to 3 %
 _REACH = 5.0  # times the highest pressure that can be `ok`: beyond it there are no values
 
 
-class LiquidBackend:
+class LiquidBackend(Backend):
     """Enthalpy and entropy are zero for the liquid at `T_zero` and 1 atm."""
 
     def __init__(self, fluid: Fluid, fit: LiquidFit) -> None:
@@ -27,11 +26,9 @@ class LiquidBackend:
         self._h_zero, self._s_zero = self._surface.enthalpy_entropy(zero)
 
     def reach(self, Tc: float) -> float:
-        """The temperature up to which further data could extend the surface."""
         top = np.array([self._fit.limits.T_max])
-        is_at_limit = (top * self._surface.at(top, 0 * top).alpha)[
-            0
-        ] > _NEAR_LIMIT * HIGHEST_T_ALPHA
+        T_alpha = top * self._surface.at(top, 0 * top).alpha
+        is_at_limit = T_alpha[0] > _NEAR_LIMIT * HIGHEST_T_ALPHA
         return self._fit.limits.T_max if is_at_limit else HIGHEST_REDUCED_T * Tc
 
     def density(self, T: Floats, p: Floats) -> Floats:
@@ -50,20 +47,5 @@ class LiquidBackend:
         h, s = self._surface.enthalpy_entropy(self._surface.at_density(T, rho))
         return h - self._h_zero, s - self._s_zero
 
-    def enthalpy(self, T: Floats, rho: Floats) -> Floats:
-        return self.enthalpy_entropy(T, rho)[0]
-
-    def uncertainty(self, T: Floats, rho: Floats, own_cp: Mask | bool, cp: Floats) -> Floats:
-        """The standard uncertainty of μJT, less that of a `cp` that is not the model's own."""
-        gradient = self._surface.gradient(
-            self._surface.at_density(T, rho),
-            lambda state: state.mu_times_cp / np.where(own_cp, state.cp, cp),
-        )
-        return np.asarray(np.linalg.norm(gradient @ self._fit.covariance_factor, axis=1))
-
-    def knows_compressibility(self, T: Floats, rho: Floats) -> Mask:
-        """Where data fix it, and so the speed of sound. Densities on one isobar do not."""
-        state = self._surface.at_density(T, rho)
-        gradient = self._surface.gradient(state, lambda at: at.kappa / state.kappa)
-        u = np.linalg.norm(gradient @ self._fit.covariance_factor, axis=1)
-        return np.asarray(u <= _MAX_U_COMPRESSIBILITY)
+    def gradient(self, state: StateDerivatives, quantity: Quantity) -> Floats:
+        return self._surface.gradient(self._surface.at_density(state.T, state.rho), quantity)

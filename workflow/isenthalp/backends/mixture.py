@@ -8,7 +8,7 @@ import numpy as np
 from isenthalp.arrays import BLOCK, Floats, blocks
 from isenthalp.autodiff.equation import Equation
 from isenthalp.autodiff.mixture import Isotherms, Mixture
-from isenthalp.backends.derivatives import StateDerivatives, enthalpy_entropy_of
+from isenthalp.backends.derivatives import Backend, StateDerivatives, enthalpy_entropy_of
 from isenthalp.backends.lattice import many_densities
 from isenthalp.eos.model import Model, reduced_densities
 from isenthalp.eos.substance import R as MOLAR_GAS_CONSTANT
@@ -30,7 +30,9 @@ def own_ideal_gases(mixture: Mixture, weights: Floats, Tc: float) -> list[IdealG
     return [IdealGas(span, cp.tolist(), span) for cp in heat_capacities]
 
 
-class MixtureBackend:
+class MixtureBackend(Backend):
+    mixture: Mixture
+
     def __init__(self, fluid: Fluid, mixture: Mixture, compiled: bool = True) -> None:
         """`compiled` says whether long arrays repay the compiling of this model."""
         self._fluid, self.mixture, self._compiled = fluid, mixture, compiled
@@ -84,7 +86,6 @@ class MixtureBackend:
             return many_densities(self._isotherms, self._solve, T, p, *constants, MIXTURE_BLOCK)
 
     def with_caloric(self, T: Floats, rho: Floats) -> tuple[StateDerivatives, Floats, Floats]:
-        """`derivatives` and `enthalpy_entropy` in one pass."""
         if self._compiled and len(T) >= _MANY_STATES:
             return self._with_caloric_of_many(T, rho)
 
@@ -111,6 +112,3 @@ class MixtureBackend:
 
     def enthalpy_entropy(self, T: Floats, rho: Floats) -> tuple[Floats, Floats]:
         return self.with_caloric(T, rho)[1:]
-
-    def enthalpy(self, T: Floats, rho: Floats) -> Floats:
-        return self.enthalpy_entropy(T, rho)[0]

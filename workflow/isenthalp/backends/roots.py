@@ -71,7 +71,7 @@ def _with_fine_pass(
     return rho
 
 
-def stable_density(equation: Equation, T: Floats, p: Floats) -> Floats:
+def stable_root(equation: Equation, T: Floats, p: Floats) -> Floats:
     """The vapour root or the densest one, whichever has the lower Gibbs energy; NaN if none."""
 
     def gibbs(T: Floats, p: Floats, rho: Floats) -> Floats:

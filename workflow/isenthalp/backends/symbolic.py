@@ -6,9 +6,16 @@ import numpy as np
 
 from isenthalp.arrays import Floats
 from isenthalp.autodiff.equation import Equation
-from isenthalp.backends.derivatives import StateDerivatives, derivatives_of, enthalpy_entropy_of
+from isenthalp.backends.derivatives import (
+    Backend,
+    Quantity,
+    StateDerivatives,
+    derivatives_of,
+    enthalpy_entropy_of,
+    sensitivity,
+)
 from isenthalp.backends.lattice import Solver, many_densities
-from isenthalp.backends.roots import density_in_phase, stable_density
+from isenthalp.backends.roots import density_in_phase, stable_root
 from isenthalp.eos.fitted import Fit
 from isenthalp.eos.model import Model
 from isenthalp.eos.substance import R
@@ -23,11 +30,13 @@ def search_limits(low: float, high: float, fluid: Fluid, model: Model) -> tuple[
     return 0.7 * low, 1.2 * high
 
 
-class SymbolicBackend:
+class SymbolicBackend(Backend):
+    equation: Equation
+    is_thread_safe = True
+
     def __init__(self, fluid: Fluid, model: Model, fit: Fit | None = None) -> None:
         self._fluid = fluid
         self._solve: Solver
-        self.mixture = None  # the model with composition as a variable, if the fluid is a mixture
         if model.mixing and fluid.substance.is_mixture and not fit:
             self.mixture = mixture_of(model, fluid.substance.components)
         if fit:
@@ -44,7 +53,7 @@ class SymbolicBackend:
             coefficients = model.correlated(fluid.substance) if model.correlated else ()
             self.equation = Equation(model, fluid.substance, coefficients)
             self.critical_density = self._flattest_density()
-            self._solve = partial(stable_density, self.equation)
+            self._solve = partial(stable_root, self.equation)
 
     def _flattest_density(self) -> float:
         """The model's own critical density, nearly: a cubic's is up to 40 % below the real one."""
@@ -63,10 +72,12 @@ class SymbolicBackend:
         return derivatives_of(self.equation, self._fluid.ideal, T, rho)
 
     def with_caloric(self, T: Floats, rho: Floats) -> tuple[StateDerivatives, Floats, Floats]:
-        """`derivatives` and `enthalpy_entropy` in one pass."""
         Z, Z_rho, Z_T, cv, h, s = self.equation.with_caloric(T, rho)
         cp0, h0, s0 = self._fluid.ideal.cp_enthalpy_entropy(T)
         return StateDerivatives(T, rho, Z, Z_rho, Z_T, cp0 + R * (cv - 1)), h0 + h, s0 + s
+
+    def gradient(self, state: StateDerivatives, quantity: Quantity) -> Floats:
+        return sensitivity(self.equation, self._fluid.ideal, state, quantity)
 
     def enthalpy(self, T: Floats, rho: Floats) -> Floats:
         _, u, Z = self.equation.caloric(T, rho)

@@ -12,7 +12,7 @@ from isenthalp.units.compositions import read_analysis
 from isenthalp.units.names import identify
 from isenthalp.units.quantities import parse_quantity
 
-_AUTOMATIC_FITS = ("helmholtz", "liquid")
+_AUTOMATIC_FITS = [name for name, model in MODELS.items() if model.follows_data]
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ def choose_models(
         written = ["reference"] if is_listed and (has_reference or not has_data) else [AUTO]
     if AUTO not in written:
         return written, []
-    fits = [name for name in _AUTOMATIC_FITS if has_data and name in MODELS and name not in written]
+    fits = [name for name in _AUTOMATIC_FITS if has_data and name not in written]
     at = written.index(AUTO)
     models = [*written[:at], *fits, *(["reference"] if has_reference else []), *written[at + 1 :]]
     return list(dict.fromkeys(models)), fits

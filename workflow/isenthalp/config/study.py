@@ -116,7 +116,7 @@ def _check_models(case: Case, at: Locator) -> None:
     for where, name, cp in uses + [("valve_methods", v.eos, v.cp) for v in section.valve_methods]:
         with at(where):
             # Constants that are still to be looked up may make the model usable.
-            if substance.has_critical_point or name in ("reference", "gerg2008"):
+            if substance.has_critical_point or MODELS[name].is_reference:
                 check_model(MODELS[name], substance, is_listed)
         with at("cp" if where == "eos" else where):
             check_cp(cp, MODELS[name], substance, is_listed)

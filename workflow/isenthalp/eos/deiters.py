@@ -79,4 +79,7 @@ def max_density(T: Expr, fluid: Substance) -> float:
 
 
 _RANGE = Range("dilute", omega=(GENERALIZED_OMEGA[0], _OMEGAS[-1]))
-MODELS = [Model("deiters", "Deiters (1981)", deiters, max_density, "Z", _RANGE)]
+# It refuses no fluid, and its bound would be a slow way to learn that.
+MODELS = [
+    Model("deiters", "Deiters (1981)", deiters, max_density, "Z", _RANGE, check=lambda _: None)
+]

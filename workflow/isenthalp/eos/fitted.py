@@ -1,12 +1,16 @@
 """A fitted equation: its coefficients, how sure they are, and where its data lie."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
 import numpy as np
 
-from isenthalp.arrays import Floats, Mask
+from isenthalp.arrays import Floats, Ints, Mask
 from isenthalp.eos.boiling import BoilingCurve
+from isenthalp.eos.mixing import Components
+from isenthalp.eos.model import Model
+from isenthalp.eos.substance import Substance
 from isenthalp.numerics.error_map import error_at
 from isenthalp.numerics.region import Region
 
@@ -23,7 +27,7 @@ class Fit:
     region: Region  # covered by the data, in (ln T, ρ)
     p_max: float
     cp_known_in_gas: bool  # whether the data determine cp where they reach the dilute gas
-    cp_known_in_liquid: bool  # and where `is_cut_off` from it
+    cp_known_in_liquid: bool  # and where `lacks_path_to_ideal_gas` from it
     # What a stiff model misses, on an even grid over the region's box: the error of μJT·cp in
     # m³/mol, and that of μJT in K/Pa with the model's own cp.
     discrepancy: Floats | None = None
@@ -32,6 +36,32 @@ class Fit:
     boiling: BoilingCurve | None = field(
         default=None, kw_only=True
     )  # if fitted to vapour pressures
+
+    @property
+    def stock(self) -> str | None:
+        """The model whose binary parameters it adjusts. Only such a fit serves any composition."""
+        return None
+
+    def applied(self, model: Model, substance: Substance) -> tuple[Model, Self]:
+        """The model and the fit, as they are at the substance's composition."""
+        return model, self
+
+    def is_beyond(self, components: Components, x: Floats | Sequence[float]) -> Mask:
+        """Whether each row of mole fractions lies outside the compositions of the data."""
+        return np.zeros(len(np.atleast_2d(x)), dtype=bool)
+
+    def distance_to_data(self, substance: Substance) -> float:
+        """The largest difference of a mole fraction from the nearest composition of the data."""
+        return 0.0
+
+    @property
+    def adjustment(self) -> Floats:
+        """How far the fit moved each coefficient from its published value, if there is one."""
+        return np.zeros_like(self.coefficients)
+
+    def cp_sources(self, T: Floats) -> Ints | None:
+        """Indices of `CP_SOURCES` for what fixes its cp. None if that is the ideal gas's cp."""
+        return None
 
     def ties_phases(self, T: Floats) -> Mask:
         """Where vapour pressures tie the liquid's enthalpy and entropy to those of the gas."""
@@ -52,7 +82,7 @@ class Fit:
             covered[thin] = self.vapour.contains(x[thin], y)
         return covered
 
-    def is_cut_off(self, T: Floats, dense: Mask, liquid: Mask) -> Mask:
+    def lacks_path_to_ideal_gas(self, T: Floats, dense: Mask, liquid: Mask) -> Mask:
         """Liquids, and dense states on isotherms without dilute data. Densities give no cp here."""
         cut_off = liquid.copy()
         at = np.flatnonzero(dense & ~liquid)

@@ -106,7 +106,7 @@ def _mixing(components: Components, changes: Binary) -> MultiFluid:
     )
 
 
-_NORMAL_RANGE = Range(T=(90, 450), p_max=35e6)
+_NORMAL_RANGE = Range(T=(90, 450), p_max=35e6, extended_p_max=70e6)
 MODELS = [
     Model(
         "gerg2008",
@@ -115,5 +115,6 @@ MODELS = [
         mixtures=True,
         mixing=_mixing,
         check=check_components,
+        is_reference=True,
     )
 ]

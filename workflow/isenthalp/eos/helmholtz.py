@@ -55,5 +55,6 @@ MODELS = [
         reduced_densities(8),
         mixtures=True,  # of one composition, as one fluid
         parameters=tuple(f"l{term.decay}_d{term.d}_t{term.t:g}" for term in TERMS),
+        follows_data=True,
     )
 ]

@@ -114,6 +114,10 @@ class LiquidState:
     def v(self) -> Floats:
         return self._volume(self._y)
 
+    @property
+    def rho(self) -> Floats:
+        return 1 / self.v
+
     @cached_property
     def alpha(self) -> Floats:
         return self._slopes(self._y)[0]
@@ -195,8 +199,10 @@ MODELS = [
     Model(
         "liquid",
         "Isenthalp's Gibbs energy surface for a liquid",
+        form="gibbs",
         range=Range("dense"),
         mixtures=True,
         parameters=PARAMETERS,
+        follows_data=True,
     )
 ]

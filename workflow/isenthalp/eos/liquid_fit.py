@@ -6,9 +6,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from isenthalp.arrays import Floats, Mask
+from isenthalp.arrays import Floats, Ints, Mask
 from isenthalp.eos.fitted import Fit
 from isenthalp.eos.liquid import LiquidSurface
+from isenthalp.labels import CP_SOURCES
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,13 @@ class LiquidFit(Fit):
     def covers(self, T: Floats, rho: Floats) -> Mask:
         with np.errstate(invalid="ignore"):
             return self.limits.contain(T, self.surface.at_density(T, rho).p)
+
+    def cp_sources(self, T: Floats) -> Ints:
+        sources = np.full(len(T), CP_SOURCES.index(self.cp_source), np.int8)
+        if self.measured_cp_span:
+            low, high = self.measured_cp_span
+            sources[(low <= T) & (high >= T)] = CP_SOURCES.index("measured")
+        return sources
 
     def to_record(self, parameters: tuple[str, ...]) -> dict[str, Any]:
         own = {

@@ -120,4 +120,6 @@ def with_binary(model: Model, changes: Binary) -> Model:
     """A mixture model with some of its binary parameters replaced."""
     assert model.mixing
     mixing = partial(_changed, model.mixing, dict(changes))
-    return replace(model, function=None, max_density=None, library=False, mixing=mixing)
+    return replace(
+        model, function=None, max_density=None, library=False, is_reference=False, mixing=mixing
+    )

@@ -19,6 +19,7 @@ class Range:
     T: tuple[float, float] = (0.0, inf)
     p_max: float = inf
     omega: tuple[float, float] = (-inf, inf)
+    extended_p_max: float | None = None  # if its authors state a wider range of less accuracy
 
 
 # Corresponding states fail for hydrogen and helium, whose acentric factors are below -0.1.
@@ -32,7 +33,8 @@ class Model:
     `function(T, rho, fluid, *coefficients)` takes SymEngine symbols in K and mol/m³. It returns
     the residual Helmholtz energy over RT, or Z if `form` says so. `max_density` takes the same
     arguments without `rho`, and bounds the search for a root. Either may raise `InputError` for
-    a fluid that it cannot describe. A multi-fluid model has neither.
+    a fluid that it cannot describe. A multi-fluid model has neither, and nor has a liquid's Gibbs
+    energy.
 
     `mixing(components, changes)` returns a description from `eos.mixing`, with the binary
     parameters in `changes` replaced. Fugacities and phase equilibria follow from it.
@@ -42,7 +44,7 @@ class Model:
     source: str
     function: Callable[..., Expr] | None = None
     max_density: Callable[..., Expr] | None = None
-    form: Literal["helmholtz", "Z"] = "helmholtz"
+    form: Literal["helmholtz", "Z", "gibbs"] = "helmholtz"
     range: Range = Range()
     mixtures: bool = False
     parameters: tuple[str, ...] = ()
@@ -52,6 +54,8 @@ class Model:
     library: bool = False  # CoolProp evaluates it
     check: Callable[[Substance], None] | None = None  # refuses a fluid that it cannot describe
     spans_inversion: bool = True  # false if it misses a branch of the inversion curve
+    is_reference: bool = False  # other models are measured against it, and it states no u
+    follows_data: bool = False  # its form is flexible enough to meet good data within their errors
 
     @property
     def needs_fit(self) -> bool:
@@ -59,13 +63,30 @@ class Model:
 
     @property
     def can_boil(self) -> bool:
-        """Whether it gives a gas and a liquid in equilibrium. Of the fits, only one form does."""
-        return self.reaches_ideal_gas and (not self.needs_fit or self.name == "helmholtz")
+        """Whether it gives a gas and a liquid in equilibrium. A stiff fit does not."""
+        return self.reaches_ideal_gas and (not self.needs_fit or self.follows_data)
 
     @property
     def reaches_ideal_gas(self) -> bool:
-        """Whether it holds down to zero density, and so has an enthalpy and a cp of its own."""
+        """Whether it holds down to zero density."""
         return self.range.densities != "dense"
+
+    @property
+    def is_liquid_only(self) -> bool:
+        """Whether it is a Gibbs energy in T and p, with cp and compressibility as free curves."""
+        return self.form == "gibbs"
+
+    @property
+    def needs_critical_point(self) -> bool:
+        return not self.is_liquid_only
+
+    @property
+    def needs_ideal_gas(self) -> bool:
+        return not self.is_liquid_only
+
+    @property
+    def has_own_cp(self) -> bool:
+        return self.reaches_ideal_gas or self.is_liquid_only
 
 
 def series(x: Expr, coefficients: Sequence[Expr], powers: Sequence[float] | None = None) -> Expr:

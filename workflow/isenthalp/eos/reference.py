@@ -153,4 +153,6 @@ def _mixing(components: Components, changes: Binary) -> MultiFluid:
 
 
 _SOURCE = "The fluid's reference equation, by CoolProp"
-MODELS = [Model("reference", _SOURCE, mixtures=True, library=True, mixing=_mixing)]
+MODELS = [
+    Model("reference", _SOURCE, mixtures=True, library=True, mixing=_mixing, is_reference=True)
+]

@@ -74,6 +74,10 @@ class BinaryFit(Fit):
     def stock(self) -> str:
         return STOCK[self.model].name
 
+    @property
+    def adjustment(self) -> Floats:
+        return self.coefficients - [self.published[key] for key in self.keys]
+
     def binary(self, components: Components, values: Floats | None = None) -> Binary:
         """The fitted parameters, or `values` in their place, for components in any order."""
         place = {component.name: i for i, component in enumerate(components)}
@@ -108,14 +112,12 @@ class BinaryFit(Fit):
         return np.asarray(np.atleast_2d(x) @ np.equal.outer(names, self.components))
 
     def is_beyond(self, components: Components, x: Floats | Sequence[float]) -> Mask:
-        """Whether each row of mole fractions lies outside the compositions of the data."""
         fractions = self._in_own_order(components, x)
         distinct, inverse = np.unique(fractions, axis=0, return_inverse=True)
         distances = np.array([distance_beyond(self.compositions, row) for row in distinct])
         return np.asarray(distances[inverse.ravel()] > NEAR_COMPOSITION)
 
     def distance_to_data(self, substance: Substance) -> float:
-        """The largest difference of a mole fraction from the nearest composition of the data."""
         x = self._in_own_order(substance.components, substance.fractions)
         return float(abs(self.compositions - x).max(axis=1).min())
 

@@ -3,11 +3,9 @@
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask
-from isenthalp.backends.liquid import LiquidBackend
 from isenthalp.labels import Reason
 from isenthalp.state.properties import FluidModel, States
 
-_FLEXIBLE = ("helmholtz", "liquid")  # more data would not extend the other models
 _MOST_NODES = 40  # on each axis of the grid that is looked at
 _FEW = 0.05  # of the rows: a grid that overhangs its data by less needs no advice
 _CP_SHARE = 0.5  # of the variance of μJT, above which cp is what limits it
@@ -19,10 +17,10 @@ def _thinned(axis: Floats) -> Floats:
 
 
 def _variance_share_of_cp(model: FluidModel, T: Floats, p: Floats, states: States) -> Floats:
-    if isinstance(model.backend, LiquidBackend):
-        without_cp = model.backend.uncertainty(T, states.rho, False, states.cp)
-        return np.asarray(1 - (without_cp / states.u_mu) ** 2)
     at = model.backend.derivatives(T, states.rho)
+    if model.model.is_liquid_only:  # the error of its cp is in the covariance
+        without_cp = model.uncertainty.of_coefficients(at, lambda at: at.mu_times_cp / states.cp)
+        return np.asarray(1 - without_cp / states.u_mu**2)
     cp = model.heat_capacity(at, p, model.fluid.real_phase(T, p).liquid)
     return np.asarray((cp.relative_u * states.mu / states.u_mu) ** 2)
 
@@ -33,13 +31,13 @@ def _stretch(values: Floats, unit: str) -> str:
 
 
 def helpful_measurement(
-    model: FluidModel, temperatures: Floats, isobars: Floats, follows_data: bool = False
+    model: FluidModel, temperatures: Floats, isobars: Floats, is_automatic: bool = False
 ) -> list[str]:
     """A sentence for the user, or none if few rows of this grid are flagged for want of data.
 
-    A grid that `follows_data` overhangs them only at its rim, which nobody asked for.
+    A grid that `is_automatic` overhangs the data only at its rim, which nobody asked for.
     """
-    if not model.fit or model.model.name not in _FLEXIBLE:
+    if not model.fit or not model.model.follows_data:  # more data would not extend a stiff one
         return []
     if model.fit.basis == "reference" and model.fluid.has_reference:  # nobody measures for these
         return []
@@ -48,17 +46,17 @@ def helpful_measurement(
     with np.errstate(all="ignore"):
         by_cp = _variance_share_of_cp(model, T, p, states) > _CP_SHARE
     uncertain = states.reason == Reason.UNCERTAIN
-    wanting: dict[str, Mask] = {
+    lacking: dict[str, Mask] = {
         "cp": (uncertain & by_cp) | np.isin(states.reason, (Reason.UNCERTAIN_CP, Reason.NO_CP)),
         "slope": uncertain & ~by_cp,
         "range": np.isin(states.reason, (Reason.BEYOND_DATA, Reason.NO_DATA)),
     }
-    if follows_data:
-        del wanting["range"]
-    elif isinstance(model.backend, LiquidBackend):  # no data take it nearer the critical point
-        wanting["range"] &= model.backend.reach(model.fluid.Tc) > T
-    kind = max(wanting, key=lambda name: wanting[name].sum())
-    rows, is_liquid = wanting[kind], isinstance(model.backend, LiquidBackend)
+    if is_automatic:
+        del lacking["range"]
+    else:
+        lacking["range"] &= model.backend.reach(model.fluid.Tc) > T
+    kind = max(lacking, key=lambda name: lacking[name].sum())
+    rows, is_liquid = lacking[kind], model.model.is_liquid_only
     if rows.mean() <= _FEW:
         return []
     at_T, at_p = _stretch(T[rows], "K"), _stretch(p[rows] / 1e6, "MPa")

@@ -8,9 +8,7 @@ import numpy as np
 
 from isenthalp.arrays import Floats, Mask
 from isenthalp.backends.choice import choose_backend
-from isenthalp.backends.derivatives import Backend, StateDerivatives
-from isenthalp.backends.mixture import MixtureBackend
-from isenthalp.backends.symbolic import SymbolicBackend
+from isenthalp.backends.derivatives import Backend
 from isenthalp.eos.fitted import Fit
 from isenthalp.eos.model import Model
 from isenthalp.eos.registry import MODELS
@@ -111,13 +109,9 @@ class Caloric:
         i = usable.argmax()
         return anchored_zero(self._fluid, T[i], p[i], h[i], s[i])
 
-    def derivatives(self, T: Floats, rho: Floats) -> tuple[StateDerivatives, Floats, Floats]:
-        """The state, with h and s on the backend's own zero."""
-        if isinstance(self._backend, SymbolicBackend | MixtureBackend):
-            return self._backend.with_caloric(T, rho)
-        return self._backend.derivatives(T, rho), *self._backend.enthalpy_entropy(T, rho)
-
-    def published(self, rho: Floats, h: Floats, s: Floats, own_cp: Mask) -> tuple[Floats, Floats]:
+    def on_stated_zero(
+        self, rho: Floats, h: Floats, s: Floats, own_cp: Mask
+    ) -> tuple[Floats, Floats]:
         """h and s on the stated zero. NaN where cp is not the model's own, or the zero fails."""
         if self.zero is None:
             return np.full_like(h, np.nan), np.full_like(s, np.nan)

@@ -8,14 +8,14 @@ import numpy as np
 from isenthalp.arrays import Floats, Mask
 from isenthalp.eos.substance import Substance
 from isenthalp.state.reduced import ISOTHERM_STEP, bilinear, reduced_state
-from isenthalp.state.survey import Isotherm, Survey
+from isenthalp.state.reference_grid import Isotherm, ReferenceGrid
 
 _DENSITY_STEP = 0.04  # about 4 % of the critical density
 _COLUMNS = 300  # enough for the densest fluid state of any reference equation
 _OTHER_PHASE = 1.5  # roots on two sides of the critical density, this far apart, are two phases
-_COMPARING = Lock()  # a survey's CoolProp state cannot serve two threads at once
+_COMPARING = Lock()  # a grid's CoolProp state cannot serve two threads at once
 
-# The model's density, its μJT and whether it is a liquid, at the survey's states.
+# The model's density, its μJT and whether it is a liquid, at the grid's states.
 Prediction = Callable[[Isotherm], tuple[Floats, Floats, Mask]]
 
 
@@ -38,21 +38,21 @@ def _resampled(y: Floats, error: Floats, liquid: Mask) -> Floats:
 
 
 class DistanceMap:
-    """|μJT − μJT of the reference|, interpolated between the survey's states.
+    """|μJT − μJT of the reference|, interpolated between the grid's states.
 
     An isotherm is compared when a state beside it is first asked for. So one state costs two
     isotherms, and its result does not depend on what else is asked.
     """
 
-    def __init__(self, substance: Substance, survey: Survey, predict: Prediction) -> None:
-        self._substance, self._survey, self._predict = substance, survey, predict
-        self._errors = np.full((len(survey.rows), _COLUMNS), np.nan, np.float32)
-        self._compared = np.zeros(len(survey.rows), dtype=bool)
+    def __init__(self, substance: Substance, grid: ReferenceGrid, predict: Prediction) -> None:
+        self._substance, self._grid, self._predict = substance, grid, predict
+        self._errors = np.full((len(grid.rows), _COLUMNS), np.nan, np.float32)
+        self._compared = np.zeros(len(grid.rows), dtype=bool)
 
     def __call__(self, T: Floats, p: Floats, rho: Floats) -> Floats:
         """In K/Pa, given the model's density. NaN where the two could not be compared."""
         x, y = reduced_state(self._substance, T, p, rho)
-        row = x * (1 / ISOTHERM_STEP) - self._survey.rows.start
+        row = x * (1 / ISOTHERM_STEP) - self._grid.rows.start
         ends = np.nan_to_num([np.fmin.reduce(row), np.fmax.reduce(row)])
         first, last = np.clip(ends, 0, len(self._compared) - 2).astype(int)
         with _COMPARING:
@@ -61,7 +61,7 @@ class DistanceMap:
         return bilinear(self._errors, row, y * (1 / _DENSITY_STEP))
 
     def _compare(self, rows: list[int]) -> None:
-        isotherms = self._survey.isotherms([self._survey.rows[i] for i in rows])
+        isotherms = self._grid.isotherms([self._grid.rows[i] for i in rows])
         row = np.repeat(rows, [len(isotherm.T) for isotherm in isotherms])
         if len(row):
             true = Isotherm(*np.concatenate(isotherms, axis=1))

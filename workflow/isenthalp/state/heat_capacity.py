@@ -11,7 +11,6 @@ from isenthalp.autodiff.equation import Equation
 from isenthalp.backends.derivatives import Backend, StateDerivatives, derivatives_of
 from isenthalp.backends.roots import density_in_phase
 from isenthalp.eos.fitted import Fit
-from isenthalp.eos.liquid_fit import LiquidFit
 from isenthalp.eos.model import Model
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Substance
@@ -77,7 +76,7 @@ class Cp(NamedTuple):
     source: Ints  # indices of CP_SOURCES
     relative_u: Floats | float = 0.0  # what a fit's covariance does not hold
     doubtful: Mask | bool = False
-    is_outside: Mask = np.zeros(1, dtype=bool)  # not the model's own; it may need broadcasting
+    is_external: Mask = np.zeros(1, dtype=bool)  # not the model's own; it may need broadcasting
 
 
 def _codes(T: Floats, source: str) -> Ints:
@@ -93,10 +92,10 @@ class HeatCapacity:
         measured = fluid.measured_cp
         self._of_files = "reference" if measured and measured.computed else "measured"
 
-    def needs_outside_cp(self, T: Floats, rho: Floats, liquid: Mask) -> Mask:
+    def needs_external_cp(self, T: Floats, rho: Floats, liquid: Mask) -> Mask:
         """Where the model's own cp, and so its enthalpy, does not hold."""
         if self._fit:
-            liquid = self._fit.is_cut_off(T, rho > self._fluid.substance.rhoc, liquid)
+            liquid = self._fit.lacks_path_to_ideal_gas(T, rho > self._fluid.substance.rhoc, liquid)
         return ~np.where(liquid, self._known_in_liquid, self._known_in_gas)
 
     @cached_property
@@ -110,14 +109,14 @@ class HeatCapacity:
 
     def __call__(self, at: StateDerivatives, p: Floats, liquid: Mask) -> Cp:
         if self._choice not in ("auto", "eos"):
-            return self._chosen(at.T, p, liquid)._replace(is_outside=np.ones(len(p), dtype=bool))
+            return self._chosen(at.T, p, liquid)._replace(is_external=np.ones(len(p), dtype=bool))
         own = self._own(at, liquid)
         if self._known_in_gas and self._known_in_liquid:
             return own
-        wanting = self.needs_outside_cp(at.T, at.rho, liquid)
+        external = self.needs_external_cp(at.T, at.rho, liquid)
         if self._choice == "eos":
-            return own._replace(doubtful=wanting)
-        return self._from_ladder(own, at, p, liquid, wanting)
+            return own._replace(doubtful=external)
+        return self._from_ladder(own, at, p, liquid, external)
 
     def _chosen(self, T: Floats, p: Floats, liquid: Mask) -> Cp:
         choice, measured = self._choice, self._fluid.measured_cp
@@ -133,14 +132,10 @@ class HeatCapacity:
     def _own(self, at: StateDerivatives, liquid: Mask) -> Cp:
         """The model's cp, labelled by any table or estimate that it rests on."""
         T, fit, ideal, measured = at.T, self._fit, self._fluid.ideal, self._fluid.measured_cp
-        own = Cp(at.cp, _codes(T, "eos"), is_outside=np.zeros(len(T), dtype=bool))
-        if isinstance(fit, LiquidFit):
-            of_files = CP_SOURCES.index(self._of_files)
-            own.source[:] = CP_SOURCES.index(fit.cp_source)
-            own.source[own.source == CP_SOURCES.index("measured")] = of_files
-            if fit.measured_cp_span:
-                low, high = fit.measured_cp_span
-                own.source[(low <= T) & (high >= T)] = of_files
+        own = Cp(at.cp, _codes(T, "eos"), is_external=np.zeros(len(T), dtype=bool))
+        if fit and (sources := fit.cp_sources(T)) is not None:
+            own.source[:] = sources
+            own.source[sources == CP_SOURCES.index("measured")] = CP_SOURCES.index(self._of_files)
         elif ideal.source:
             # A fit to the liquid's own heat capacities makes up for any error of cp0 there.
             rests_on_cp0 = ~(liquid & bool(fit and measured and True in measured.sides))
@@ -149,11 +144,11 @@ class HeatCapacity:
         return own
 
     def _from_ladder(
-        self, own: Cp, at: StateDerivatives, p: Floats, liquid: Mask, wanting: Mask
+        self, own: Cp, at: StateDerivatives, p: Floats, liquid: Mask, external: Mask
     ) -> Cp:
-        """Fill the wanting rows from the data, a reference equation, a table or an estimate."""
-        T, fluid, left = at.T, self._fluid, wanting.copy()
-        value, source, u = own.value, own.source, np.where(wanting, 0.0, own.relative_u)
+        """Fill the `external` rows from the data, a reference equation, a table or an estimate."""
+        T, fluid, left = at.T, self._fluid, external.copy()
+        value, source, u = own.value, own.source, np.where(external, 0.0, own.relative_u)
 
         def take(rows: Mask, name: str, cp: Floats, relative_u: Floats | float) -> None:
             value[rows], source[rows], u[rows] = cp, CP_SOURCES.index(name), relative_u
@@ -178,12 +173,12 @@ class HeatCapacity:
             left &= ~cold
         if left.any():  # the rows stay in doubt, but come near the truth
             take(left, "lee-kesler", estimated_cp(fluid, T[left], p[left]), _LEE_KESLER_U)
-        return Cp(value, source, u, left, wanting)
+        return Cp(value, source, u, left, external)
 
 
 def check_ideal_gas(fluid: Fluid, model: Model) -> None:
     """Raise `InputError` if the model needs an ideal-gas cp that nothing gives."""
-    if not fluid.ideal.is_known and model.name != "liquid":
+    if not fluid.ideal.is_known and model.needs_ideal_gas:
         raise InputError(
             f"{model.name} needs the ideal-gas heat capacity of {fluid.substance.name}. Give the "
             "formula under constants for an estimate, or add a data file with the header "

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from isenthalp.eos.refitted import BinaryFit
+from isenthalp.eos.fitted import Fit
 from isenthalp.eos.registry import find_model
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
@@ -26,7 +26,7 @@ def named_model(substance: Substance, name: str, cp: str = "auto") -> FluidModel
     return FluidModel(_listed_fluid(substance), model, cp=cp)
 
 
-def refitted_model(substance: Substance, fit: BinaryFit, cp: str = "auto") -> FluidModel:
+def refitted_model(substance: Substance, fit: Fit, cp: str = "auto") -> FluidModel:
     """A mixture model with fitted binary parameters, at any composition of its components."""
     return FluidModel(_listed_fluid(substance), find_model(fit.model), fit, cp)
 

@@ -6,10 +6,7 @@ import numpy as np
 
 from isenthalp.arrays import Floats, Ints, Mask
 from isenthalp.autodiff.mixture import Mixture
-from isenthalp.autodiff.multi_fluid import MultiFluidMixture
 from isenthalp.backends.derivatives import Backend
-from isenthalp.backends.mixture import MixtureBackend
-from isenthalp.backends.symbolic import SymbolicBackend
 from isenthalp.equilibrium.flash import flash_pT
 from isenthalp.equilibrium.phases import log_fugacities
 from isenthalp.equilibrium.solids import freezing_component, is_trace
@@ -22,8 +19,8 @@ _CONDENSED = 1.1  # critical densities: above Tc and below pc, no real fluid is 
 
 def own_mixture(fluid: Fluid, backend: Backend) -> Mixture | None:
     """The model with composition as a variable, if the fluid is a mixture and the model has one."""
-    if fluid.substance.is_mixture and isinstance(backend, SymbolicBackend | MixtureBackend):
-        return backend.mixture and backend.mixture.for_equilibria
+    if fluid.substance.is_mixture and backend.mixture:
+        return backend.mixture.for_equilibria
     return None
 
 
@@ -38,7 +35,7 @@ def compare_with_real(
     """Whether a mixture splits is for its own model to say. A simple model is in doubt where the
     best one that there is disagrees.
     """
-    if isinstance(mixture, MultiFluidMixture):
+    if mixture.has_reference_components:
         return RealPhase(liquid, split, np.zeros_like(split))
     real_liquid, real_split, doubtful = real_phases(mixture.components, T, p, z)
     doubtful |= real_split != split
@@ -63,11 +60,11 @@ def is_wrong_phase(
     return np.asarray((liquid != real.liquid) | condensed_above_Tc)
 
 
-def judge_of_solids(mixture: Mixture) -> Mixture:
+def model_for_freezing(mixture: Mixture) -> Mixture:
     """The model whose fugacities are compared with a solid's. A cubic's would miss ice: its vapour
     pressure of water is too low.
     """
-    if isinstance(mixture, MultiFluidMixture):
+    if mixture.has_reference_components:
         return mixture
     return best_mixtures(mixture.components)[0]
 
@@ -89,7 +86,7 @@ def solid_reason(fluid: Fluid, backend: Backend, T: Floats, p: Floats, split: Ma
     if not (fluid.substance.is_mixture and fluid.substance.has_critical_point):
         return fluid.is_solid(T, p).view(np.int8) * np.int8(Reason.SOLID)
     own = own_mixture(fluid, backend)
-    mixture = judge_of_solids(own) if own else best_mixtures(fluid.substance.components)[0]
+    mixture = model_for_freezing(own) if own else best_mixtures(fluid.substance.components)[0]
     z = composition(fluid)
 
     def at_equilibrium(rows: Ints) -> Floats:

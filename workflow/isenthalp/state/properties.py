@@ -8,24 +8,21 @@ import numpy as np
 from isenthalp.arrays import BLOCK, LONG_BLOCK, Floats, Ints, Mask, blocks
 from isenthalp.backends.choice import choose_backend
 from isenthalp.backends.derivatives import StateDerivatives
-from isenthalp.backends.liquid import LiquidBackend
-from isenthalp.backends.symbolic import SymbolicBackend
 from isenthalp.cores import usable_cores
 from isenthalp.eos.fitted import Fit
 from isenthalp.eos.model import Model
-from isenthalp.eos.refitted import BinaryFit
 from isenthalp.eos.registry import MODELS
 from isenthalp.errors import InputError
 from isenthalp.fluids.fluid import Fluid, RealPhase
 from isenthalp.fluids.vapour_pressure import with_boiling_curve
-from isenthalp.labels import NO_PHASE, Phase, Reason, Status, status_of
+from isenthalp.labels import NO_PHASE, Phase, Reason, Status, flag, status_of
 from isenthalp.state.caloric import Caloric
 from isenthalp.state.heat_capacity import Cp, HeatCapacity
 from isenthalp.state.phase import is_wrong_phase, real_phase, solid_reason
 from isenthalp.state.refit_uncertainty import RefitUncertainty
 from isenthalp.state.states import States
 from isenthalp.state.suitability import check_cp, check_model
-from isenthalp.state.uncertainty import Uncertainty
+from isenthalp.state.uncertainty import FitUncertainty, Uncertainty, UnfittedUncertainty
 
 __all__ = ["FluidModel", "States"]
 
@@ -51,20 +48,21 @@ class FluidModel:
             raise InputError(
                 "cp: measured needs a data file with T, p and cp columns. Add one, or use cp: auto."
             )
-        if isinstance(fit, BinaryFit):
+        if fit:
             model, fit = fit.applied(model, fluid.substance)
         fluid = with_boiling_curve(fluid, fit)
         self.fluid, self.model, self.fit, self.cp_choice = fluid, model, fit, cp
         self.backend, self._p_max = choose_backend(fluid, model, fit)
         self.heat_capacity = HeatCapacity(fluid, cp, model, fit)
-        self.caloric = Caloric(
-            fluid, model, None if isinstance(fit, BinaryFit) else fit, self.backend
-        )
-        self.uncertainty = (
-            RefitUncertainty(fluid, fit, self.backend, cp)
-            if isinstance(fit, BinaryFit)
-            else Uncertainty(fluid, model, fit, self.backend, cp)
-        )
+        # With fitted binary parameters, h and s are as well tied as those of the stock model.
+        self.caloric = Caloric(fluid, model, None if fit and fit.stock else fit, self.backend)
+        self.uncertainty: Uncertainty
+        if not fit:
+            self.uncertainty = UnfittedUncertainty(fluid, model, self.backend, cp)
+        elif fit.stock:
+            self.uncertainty = RefitUncertainty(fluid, fit, self.backend, cp)
+        else:
+            self.uncertainty = FitUncertainty(fluid, fit, self.backend)
 
     def for_fluid(self, fluid: Fluid) -> "FluidModel":
         """The same mixture model at another composition, with its own cp."""
@@ -74,13 +72,13 @@ class FluidModel:
     def basis(self) -> str:
         if self.fit:
             return self.fit.basis
-        return "correlation" if self.model.function else "reference"
+        return "reference" if self.model.is_reference else "correlation"
 
     @property
     def provenance(self) -> dict[str, Any]:
         """What a table's metadata says of u, of the zero of h and s, and of further sources."""
         zero, papers = self.caloric.zero, []
-        if self.model.name == "reference":
+        if self.model.library:
             from isenthalp.fluids.citations import reference_papers  # it loads CoolProp
 
             papers = reference_papers(self.fluid.substance)
@@ -121,7 +119,7 @@ class FluidModel:
         """Whether it evaluates by arrays alone. A CoolProp state cannot serve two threads."""
         is_plain = not (self.fit or self.fluid.substance.is_mixture)
         own_cp = self.cp_choice in ("auto", "eos")
-        return is_plain and own_cp and isinstance(self.backend, SymbolicBackend)
+        return is_plain and own_cp and self.backend.is_thread_safe
 
     def at_density(self, T: Floats, p: Floats, rho: Floats, uncertainty: bool = True) -> States:
         """The same, with the density known. Flagged rows keep what values they have."""
@@ -129,7 +127,7 @@ class FluidModel:
         liquid = (rho > self.backend.critical_density) & (self.fluid.Tc > T)
         real = real_phase(self.fluid, self.backend, T, p, liquid)
         if uncertainty:
-            state, h, s = self.caloric.derivatives(T, rho)
+            state, h, s = self.backend.with_caloric(T, rho)
         else:
             state = self.backend.derivatives(T, rho)
         cp = self.heat_capacity(state, p, real.liquid)
@@ -137,14 +135,14 @@ class FluidModel:
         w = state.sound_speed(cp.value, substance.molar_mass)
 
         reason = self.range_reason(T, p, rho, real.liquid)
-        _flag(reason, real.doubtful, Reason.NEAR_PHASE_BOUNDARY)
-        _flag(reason, cp.doubtful | np.isnan(w), Reason.UNCERTAIN_CP)
+        flag(reason, real.doubtful, Reason.NEAR_PHASE_BOUNDARY)
+        flag(reason, cp.doubtful | np.isnan(w), Reason.UNCERTAIN_CP)
         if uncertainty:
             u_mu, too_large = self.uncertainty(state, p, cp, mu)
-            _flag(reason, too_large, Reason.UNCERTAIN)
-            h, s = self.caloric.published(rho, h, s, ~cp.is_outside)
-            if isinstance(self.backend, LiquidBackend):  # a table has no column for the u of w
-                w[~self.backend.knows_compressibility(T, rho)] = np.nan
+            flag(reason, too_large, Reason.UNCERTAIN)
+            h, s = self.caloric.on_stated_zero(rho, h, s, ~cp.is_external)
+            if self.model.is_liquid_only:  # its data need not fix w, though the row is `ok`
+                w[~self.uncertainty.knows_compressibility(state)] = np.nan
         else:
             u_mu, h, s = np.full((3, len(T)), np.nan)
         wrong_phase = is_wrong_phase(self.fluid, self.backend, T, p, rho, liquid, real)
@@ -152,7 +150,7 @@ class FluidModel:
             # A model's own critical density may be half the real one. No liquid is that thin.
             too_thin = liquid & (rho < substance.rhoc)
             wrong_phase, liquid = wrong_phase | too_thin, liquid & ~too_thin
-        _flag(reason, wrong_phase, Reason.WRONG_PHASE)
+        flag(reason, wrong_phase, Reason.WRONG_PHASE)
         self._mark_valueless(reason, state, p, cp, mu, real)
 
         status = status_of(reason)
@@ -213,19 +211,18 @@ class FluidModel:
         if valid.densities == "dilute":  # its own density may be far too low to tell
             beyond |= (rho > substance.boyle_density) | self.fluid.is_dense(T, p, liquid)
         reason = np.zeros(len(T), np.int8)
-        _flag(reason, beyond, Reason.BEYOND_MODEL_RANGE)
+        flag(reason, beyond, Reason.BEYOND_MODEL_RANGE)
         if self.fit:
-            _flag(reason, ~self.fit.covers(T, rho) | (p > self._p_max), Reason.BEYOND_DATA)
-        if isinstance(self.fit, BinaryFit):
+            flag(reason, ~self.fit.covers(T, rho) | (p > self._p_max), Reason.BEYOND_DATA)
             is_beyond = self.fit.is_beyond(substance.components, substance.fractions)
-            _flag(reason, is_beyond, Reason.COMPOSITION_BEYOND_DATA)
+            flag(reason, is_beyond, Reason.COMPOSITION_BEYOND_DATA)
         return reason
 
     def _mark_valueless(
         self, reason: Ints, state: StateDerivatives, p: Floats, cp: Cp, mu: Floats, real: RealPhase
     ) -> None:
         """Mark the rows that get no values. A later cause explains an earlier, and replaces it."""
-        own_cp = ~cp.is_outside
+        own_cp = ~cp.is_external
         stable = (state.stiffness > 0) & ~(cp.value <= 0) & ~(own_cp & (state.cv <= 0))
         reason[~np.isfinite(mu)] = Reason.NO_CP
         reason[~stable] = Reason.NO_SOLUTION if self.model.reaches_ideal_gas else Reason.NO_DATA
@@ -237,8 +234,3 @@ class FluidModel:
         solid = solid_reason(self.fluid, self.backend, state.T, p, real.two_phase)
         np.maximum(reason, solid, out=reason)
         reason[solid == Reason.SOLID.value] = Reason.SOLID
-
-
-def _flag(reasons: Ints, where: Mask, reason: Reason) -> None:
-    """Give the rows this reason, unless they have a graver one."""
-    np.maximum(reasons, where.view(np.int8) * np.int8(reason), out=reasons)

@@ -6,10 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isenthalp.arrays import Floats, Ints
-from isenthalp.autodiff.equation import Equation
 from isenthalp.backends.derivatives import Backend
-from isenthalp.backends.symbolic import SymbolicBackend
-from isenthalp.eos.fitted import Fit
 from isenthalp.eos.model import Model
 from isenthalp.eos.substance import R, Substance
 from isenthalp.labels import Reason, Status, status_of
@@ -98,7 +95,7 @@ class _IsothermsOf:
 def _by_maxwells_rule(model: FluidModel, T: Floats) -> Floats:
     """The same, for a model that is evaluated here."""
     backend = model.backend
-    if isinstance(backend, SymbolicBackend):
+    if backend.equation:
         top = np.array(backend.equation.max_density(T))
         if model.fit and model.fit.boiling:
             top[:] = model.fit.boiling.rho_max_mol_per_m3
@@ -110,10 +107,10 @@ def _by_maxwells_rule(model: FluidModel, T: Floats) -> Floats:
     return np.where(found, [p, liquid, vapour, h_vaporization], np.nan)
 
 
-def _u_density(equation: Equation, fit: Fit, T: Floats, rho: Floats) -> Floats:
+def _u_density(model: FluidModel, T: Floats, rho: Floats) -> Floats:
     """The relative uncertainty of a fit's density at a given pressure."""
-    u_Z = np.linalg.norm(equation.Z_gradient(T, rho) @ fit.covariance_factor, axis=1)
-    return np.asarray(u_Z / equation.isotherms(T)(rho)[1])
+    state = model.backend.derivatives(T, rho)
+    return np.sqrt(model.uncertainty.of_coefficients(state, lambda at: at.rho / rho))
 
 
 def saturated_states(model: FluidModel, T: Floats) -> SaturatedStates:
@@ -132,10 +129,9 @@ def saturated_states(model: FluidModel, T: Floats) -> SaturatedStates:
     with np.errstate(all="ignore"):
         values = _of_reference(fluid.substance, T) if is_reference else _by_maxwells_rule(model, T)
         p, liquid, vapour, _ = values
-        if fit and fit.boiling and isinstance(model.backend, SymbolicBackend):
-            equation = model.backend.equation
+        if fit and fit.boiling:
             u = fit.boiling.relative_u(T)
-            u_rho = np.maximum(*(_u_density(equation, fit, T, rho) for rho in (liquid, vapour)))
+            u_rho = np.maximum(*(_u_density(model, T, rho) for rho in (liquid, vapour)))
             reason[~(u_rho < _MAX_U_DENSITY)] = Reason.UNCERTAIN
             reason[~fit.boiling.covers(T)] = Reason.BEYOND_DATA
             u[~fit.boiling.covers(T)] = np.nan
@@ -173,7 +169,7 @@ def boiling_curve(model: FluidModel) -> SaturatedStates:
 
 
 def _second_virial(model: FluidModel, T: Floats) -> tuple[Floats, Ints]:
-    if not model.model.reaches_ideal_gas or model.model.name == "liquid":
+    if not model.model.reaches_ideal_gas:
         return T * np.nan, np.full(len(T), Status.OUT_OF_RANGE, np.int8)
     rho = np.full(len(T), _ZERO_DENSITY * model.fluid.substance.rhoc)
     with np.errstate(all="ignore"):

@@ -1,20 +1,20 @@
 """The standard uncertainty of μJT, for every kind of model, and the limit that `ok` sets on it."""
 
+from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import Literal, Protocol, runtime_checkable
+from typing import Literal
 
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask
-from isenthalp.backends.derivatives import Backend, StateDerivatives, sensitivity
-from isenthalp.backends.symbolic import SymbolicBackend
+from isenthalp.backends.derivatives import Backend, Quantity, StateDerivatives
 from isenthalp.eos.fitted import Fit
 from isenthalp.eos.model import Model
 from isenthalp.fluids.fluid import Fluid
-from isenthalp.labels import REFERENCE_MODELS, REFERENCE_U
+from isenthalp.labels import REFERENCE_U
 from isenthalp.state.distance import DistanceMap
 from isenthalp.state.heat_capacity import CORRELATIONS, Cp
-from isenthalp.state.survey import Isotherm, Survey, reference_survey
+from isenthalp.state.reference_grid import Isotherm, ReferenceGrid, reference_grid
 from isenthalp.state.typical_error import error_scale, typical_error
 
 MAX_RELATIVE_U = 0.1  # a row with a larger uncertainty is not `ok`
@@ -23,6 +23,7 @@ MAX_RELATIVE_U = 0.1  # a row with a larger uncertainty is not `ok`
 _SMALL_EXPANSION = 0.1
 # An error of 3 % in Tc moves a gas's μJT by about 10 %, and one of 10 % in pc by as much.
 _ESTIMATED_CONSTANTS_U = 0.15
+_MAX_U_COMPRESSIBILITY = 0.06  # relative: the speed of sound is then known to 3 %
 
 Origin = Literal["none", "fit", "distance to the reference", "errors for similar fluids"]
 
@@ -42,42 +43,19 @@ def exceeds_uncertainty_limit(
     return np.asarray(~(u_mu <= MAX_RELATIVE_U * mu_scale(mu, rho, cp, rhoc)))
 
 
-@runtime_checkable
-class PropagatesFit(Protocol):
-    """A backend that carries its fit's covariance into μJT by itself."""
+class Uncertainty(ABC):
+    """Gives u(μJT) of one model for one fluid. Each kind of evidence has its subclass."""
 
-    def uncertainty(self, T: Floats, rho: Floats, own_cp: Mask, cp: Floats) -> Floats: ...
+    def __init__(self, fluid: Fluid, backend: Backend) -> None:
+        self._fluid, self._backend, self._rhoc = fluid, backend, float(fluid.substance.rhoc)
 
+    @property
+    @abstractmethod
+    def origin(self) -> Origin: ...
 
-class Uncertainty:
-    """Gives u(μJT) of one model for one fluid, from the best evidence that there is."""
-
-    def __init__(
-        self, fluid: Fluid, model: Model, fit: Fit | None, backend: Backend, cp_choice: str
-    ) -> None:
-        self._fluid, self._model, self._fit = fluid, model, fit
-        self._backend, self._cp_choice = backend, cp_choice
-
-    @cached_property
-    def origin(self) -> Origin:
-        if self._fit:
-            return "fit"
-        if self._model.name in REFERENCE_MODELS and self._cp_choice in ("auto", "eos", "reference"):
-            return "none"
-        if reference_survey(self._fluid):
-            return "distance to the reference"
-        return "errors for similar fluids"
-
-    @cached_property
-    def _survey(self) -> Survey | None:
-        is_used = self.origin == "distance to the reference"
-        return reference_survey(self._fluid) if is_used else None
-
-    @cached_property
-    def _distance(self) -> DistanceMap | None:
-        if self._survey is None:
-            return None
-        return DistanceMap(self._fluid.substance, self._survey, self._predict)
+    @abstractmethod
+    def variance(self, state: StateDerivatives, p: Floats, cp: Cp, mu: Floats) -> Floats:
+        """Of μJT, less the part that `cp.relative_u` gives."""
 
     def __call__(
         self, state: StateDerivatives, p: Floats, cp: Cp, mu: Floats
@@ -85,28 +63,102 @@ class Uncertainty:
         """u in K/Pa, and where it is too large for an `ok` row. A reference states none."""
         if self.origin == "none":
             return np.full_like(mu, np.nan), np.zeros(len(mu), dtype=bool)
-        rhoc = float(self._fluid.substance.rhoc)
-        if self._fit:
-            scale = mu_scale(mu, state.rho, cp.value, rhoc)
-            variance = self._variance_of_fit(self._fit, state, cp)
-        else:  # single precision is ample here, and twice as quick
-            T, p_short, rho, mu_short, cp_short = (
-                values.astype(np.float32) for values in (state.T, p, state.rho, mu, cp.value)
-            )
-            scale = mu_scale(mu_short, rho, cp_short, rhoc)
-            error = self._error(T, p_short, rho, mu_short, cp_short)
-            # Where nothing tells the error, it may be as large as the value.
-            unknown = np.flatnonzero(np.isnan(error))
-            error[unknown] = scale[unknown]
-            # The errors were measured against reference equations, which are not exact either.
-            variance = error**2 + (REFERENCE_U * scale) ** 2
+        variance = self.variance(state, p, cp, mu)
         if np.any(cp.relative_u):
             variance += (mu * cp.relative_u) ** 2
-        u = np.sqrt(variance)
-        too_large = ~(u <= MAX_RELATIVE_U * scale)
-        if self._survey:  # beyond the reference's range, the distance to it proves nothing
-            too_large |= p > self._survey.p_max
-        return u.astype(float, copy=False), too_large
+        u = np.sqrt(variance).astype(float, copy=False)
+        too_large = exceeds_uncertainty_limit(mu, u, state.rho, cp.value, self._rhoc)
+        return u, too_large | (p > self._p_max)
+
+    @property
+    def _p_max(self) -> float:
+        """The pressure beyond which the evidence proves nothing."""
+        return np.inf
+
+    def errors(self, state: StateDerivatives, quantity: Quantity) -> Floats:
+        """What each independent error of the fitted coefficients adds: one row a state."""
+        return self._backend.gradient(state, quantity) @ self._factor
+
+    @property
+    def _factor(self) -> Floats:
+        return np.empty((0, 0))
+
+    def of_coefficients(self, state: StateDerivatives, quantity: Quantity) -> Floats:
+        """The variance of a quantity that follows from the covariance of the coefficients."""
+        errors = self.errors(state, quantity)
+        return np.asarray(np.einsum("ij,ij->i", errors, errors))
+
+    def knows_compressibility(self, state: StateDerivatives) -> Mask:
+        """Where data fix it, and so the speed of sound. Densities on one isobar do not."""
+        kappa = state.kappa
+        variance = self.of_coefficients(state, lambda at: at.kappa / kappa)
+        return np.asarray(variance <= _MAX_U_COMPRESSIBILITY**2)
+
+
+def mu_with(cp: Cp) -> Quantity:
+    """μJT as a function of the model's state. An external cp does not move with the model."""
+    return lambda at: at.mu_times_cp / np.where(cp.is_external, cp.value, at.cp)
+
+
+class FitUncertainty(Uncertainty):
+    """From the coefficients' covariance, and from what the model's form cannot follow."""
+
+    def __init__(self, fluid: Fluid, fit: Fit, backend: Backend) -> None:
+        super().__init__(fluid, backend)
+        self._fit = fit
+
+    @property
+    def origin(self) -> Origin:
+        return "fit"
+
+    @property
+    def _factor(self) -> Floats:
+        return self._fit.covariance_factor
+
+    def variance(self, state: StateDerivatives, p: Floats, cp: Cp, mu: Floats) -> Floats:
+        of_mu_times_cp, of_mu = self._fit.discrepancy_at(state.T, state.rho)
+        u_model_form = np.where(cp.is_external, of_mu_times_cp / cp.value, of_mu)
+        return np.asarray(self.of_coefficients(state, mu_with(cp)) + u_model_form**2)
+
+
+class UnfittedUncertainty(Uncertainty):
+    """From the distance to the fluid's reference equation, or else from that of similar fluids."""
+
+    def __init__(self, fluid: Fluid, model: Model, backend: Backend, cp_choice: str) -> None:
+        super().__init__(fluid, backend)
+        self._model, self._cp_choice = model, cp_choice
+
+    @property
+    def origin(self) -> Origin:
+        if self._model.is_reference and self._cp_choice in ("auto", "eos", "reference"):
+            return "none"
+        return "distance to the reference" if self._grid else "errors for similar fluids"
+
+    @cached_property
+    def _grid(self) -> ReferenceGrid | None:
+        return reference_grid(self._fluid)
+
+    @cached_property
+    def _distance(self) -> DistanceMap | None:
+        grid = self._grid
+        return DistanceMap(self._fluid.substance, grid, self._predict) if grid else None
+
+    @property
+    def _p_max(self) -> float:
+        return self._grid.p_max if self._grid else np.inf
+
+    def variance(self, state: StateDerivatives, p: Floats, cp: Cp, mu: Floats) -> Floats:
+        # Single precision is ample here, and twice as quick.
+        T, p, rho, mu, cp_value = (
+            values.astype(np.float32) for values in (state.T, p, state.rho, mu, cp.value)
+        )
+        scale = mu_scale(mu, rho, cp_value, self._rhoc)
+        error = self._error(T, p, rho, mu, cp_value)
+        # Where nothing tells the error, it may be as large as the value.
+        unknown = np.flatnonzero(np.isnan(error))
+        error[unknown] = scale[unknown]
+        # The errors were measured against reference equations, which are not exact either.
+        return np.asarray(error**2 + (REFERENCE_U * scale) ** 2)
 
     def _error(self, T: Floats, p: Floats, rho: Floats, mu: Floats, cp: Floats) -> Floats:
         if self._distance:
@@ -126,23 +178,3 @@ class Uncertainty:
             cp = true.cp if self._cp_choice in ("reference", "measured") else state.cp
         liquid = (state.rho > self._backend.critical_density) & (self._fluid.Tc > true.T)
         return state.rho, np.where(cp > 0, state.mu_times_cp / cp, np.nan), liquid
-
-    def _variance_of_fit(self, fit: Fit, state: StateDerivatives, cp: Cp) -> Floats:
-        """From the coefficients' covariance, and from what the model's form cannot follow."""
-        from scipy.linalg.blas import dtrmm  # SciPy is slow to load
-
-        own = ~cp.is_outside
-        of_mu_times_cp, of_mu = fit.discrepancy_at(state.T, state.rho)
-        u_model_form = np.where(own, of_mu, of_mu_times_cp / cp.value)
-        if isinstance(self._backend, PropagatesFit):
-            u_coefficients = self._backend.uncertainty(state.T, state.rho, own, cp.value)
-            return np.asarray(u_coefficients**2 + u_model_form**2)
-        assert isinstance(self._backend, SymbolicBackend)
-        gradient = sensitivity(
-            self._backend.equation,
-            self._fluid.ideal,
-            state,
-            lambda at: at.mu_times_cp / np.where(own, at.cp, cp.value),
-        )
-        spread = dtrmm(1.0, fit.covariance_factor, gradient, side=1, overwrite_b=True)
-        return np.asarray(np.einsum("ij,ij->i", spread, spread) + u_model_form**2)

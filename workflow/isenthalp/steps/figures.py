@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from isenthalp.eos.registry import MODELS
 from isenthalp.equilibrium.hydrates import hydrate_temperature
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.formats.files import read_json, write_json
@@ -28,7 +29,6 @@ from isenthalp.steps.settings import Settings
 from isenthalp.valves.paths import Paths, valve_paths
 from isenthalp.valves.saturation import Line, phase_envelope
 
-_MAIN_FITS = ("helmholtz", "liquid")  # shown before the others
 # A chart reaches so far beyond the inversion curve, or beyond the valves.
 _BEYOND_IN_T = 1.1
 _BEYOND_IN_P = 1.3
@@ -139,7 +139,7 @@ def run(
     """`earlier` are the notes of the fluid's other jobs, which list the files of `results`."""
     jobs = [Notes.read(path) for path in earlier]
     figures.mkdir(parents=True, exist_ok=True)
-    fits = sorted(fits, key=lambda file: file.stem not in _MAIN_FITS)
+    fits = sorted(fits, key=lambda file: not MODELS[file.stem].follows_data)
     remarks = list(dict.fromkeys(remark for job in jobs for remark in job.remarks))
     found = _results(settings, prepared, fits, jobs, figures)
 

@@ -45,7 +45,7 @@ def run(
             }
         )
         write_table(curves / f"{name}.parquet", SATURATION, frame, provenance)
-        if name == "helmholtz":
+        if MODELS[name].follows_data:
             try:
                 export_fit(next(fit for fit in fits if fit.stem == name), coolprop / f"{name}.json")
             except CannotExport as reason:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from isenthalp.arrays import Floats, Mask
-from isenthalp.eos.refitted import BinaryFit
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
 from isenthalp.fluids.catalog import mixture
@@ -145,7 +144,7 @@ def _with_analyses(
 ) -> tuple[FluidModel, Cases]:
     """A model that has the components of all rows, and the cases with their fractions."""
     cases = _with_problems(cases, analyses.problems)
-    if method == "flash" and isinstance(model.fit, BinaryFit):
+    if method == "flash" and model.fit and model.fit.stock:
         model = refitted_model(analyses.mean, model.fit, model.cp_choice)
     elif method == "flash" and not model.fit:
         model = named_model(analyses.mean, model.model.name, model.cp_choice)

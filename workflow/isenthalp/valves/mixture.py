@@ -19,7 +19,7 @@ from isenthalp.equilibrium.saturation import flash_quality
 from isenthalp.equilibrium.stability import LIQUID, SPLIT, phases_at
 from isenthalp.fluids.fluid import IdealGas
 from isenthalp.labels import NO_PHASE, Phase, Reason
-from isenthalp.state.phase import compare_with_real, freezing_reason, judge_of_solids
+from isenthalp.state.phase import compare_with_real, freezing_reason, model_for_freezing
 from isenthalp.state.properties import FluidModel
 from isenthalp.valves.ph_flash import (
     Caloric,
@@ -86,7 +86,7 @@ class MixtureStream:
         return caloric
 
     def _solid_reason(self, state: Equilibrium) -> Ints:
-        judge, T, p = judge_of_solids(self.mixture), state.T, state.p
+        judge, T, p = model_for_freezing(self.mixture), state.T, state.p
 
         def log_fugacities(rows: Ints) -> Floats:
             if judge is self.mixture:

@@ -46,7 +46,7 @@ class OneFluidStream:
         states = model.evaluate(T, p, uncertainty=few_terms)
         if model.fit:
             liquid = states.phase == Phase.LIQUID
-            unfixed = model.heat_capacity.needs_outside_cp(T, states.rho, liquid)
+            unfixed = model.heat_capacity.needs_external_cp(T, states.rho, liquid)
             states.reason = np.maximum(states.reason, unfixed * np.int8(Reason.UNCERTAIN_CP))
         return states
 

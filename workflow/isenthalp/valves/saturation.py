@@ -12,7 +12,7 @@ from isenthalp.equilibrium.phases import columns, log_fugacities
 from isenthalp.equilibrium.saturation import flash_quality
 from isenthalp.equilibrium.solids import known_solids
 from isenthalp.equilibrium.stability import best_mixtures
-from isenthalp.state.phase import composition, judge_of_solids, own_mixture
+from isenthalp.state.phase import composition, model_for_freezing, own_mixture
 from isenthalp.state.properties import FluidModel
 from isenthalp.valves.boiling import CLEAR, boiling_at, is_blend
 
@@ -82,7 +82,7 @@ def frost_temperature(model: FluidModel, p: Floats, fractions: Floats | None = N
     water, ice, mixture = (
         names.index("Water"),
         known_solids()["Water"],
-        judge_of_solids(_mixture(model)),
+        model_for_freezing(_mixture(model)),
     )
     z = composition(model.fluid) if fractions is None else fractions.T
 

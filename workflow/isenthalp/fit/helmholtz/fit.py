@@ -152,7 +152,7 @@ def _cp_is_known(
     gradient = sensitivity(equation, fluid.ideal, state, lambda at: np.log(abs(at.cp)))
     u = np.linalg.norm(gradient @ fit.covariance_factor, axis=1)
     dense = rho > fluid.substance.rhoc
-    cut_off = fit.is_cut_off(T, dense, dense & (fluid.Tc > T))
+    cut_off = fit.lacks_path_to_ideal_gas(T, dense, dense & (fluid.Tc > T))
     reaches_gas = bool(rho.min() < _GAS_DENSITY * fluid.substance.rhoc)
     limit = _MAX_U_CP_BY_BOILING if fit.boiling else _MAX_U_CP
 

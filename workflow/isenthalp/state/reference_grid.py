@@ -21,7 +21,6 @@ _LOWEST_REDUCED_T = 0.2  # no reference equation reaches lower
 # CoolProp's time grows with the square of the number of components. For natural gases it mixes
 # by GERG-2008's rules, so that GERG-2008 itself gives nearly the same numbers, and far sooner.
 _FEW_COMPONENTS = 3
-_GERG_EXTENDED_P_MAX = 70e6
 
 
 class Isotherm(NamedTuple):
@@ -34,7 +33,7 @@ class Isotherm(NamedTuple):
     mu: Floats
 
 
-class Survey:
+class ReferenceGrid:
     """Isotherms of a fluid's reference equation, each computed when it is first asked for.
 
     Isotherm `i` lies at `i * ISOTHERM_STEP` on the temperature axis. All models share them.
@@ -43,7 +42,7 @@ class Survey:
     def __init__(self, fluid: Fluid, eos: str) -> None:
         self._fluid, self.eos = fluid, eos
         self._backend, p_max = choose_backend(fluid, MODELS[eos], None)
-        self.p_max = _GERG_EXTENDED_P_MAX if eos == "gerg2008" else p_max
+        self.p_max = MODELS[eos].range.extended_p_max or p_max
         Tc, coldest = fluid.substance.Tc, float(fluid.lowest_temperature(np.array(1e5)))
         self._span = np.array([max(coldest, _LOWEST_REDUCED_T * Tc), fluid.ideal.trusted[1]])
         ends = temperature_axis(self._span / Tc) / ISOTHERM_STEP
@@ -85,8 +84,8 @@ class Survey:
 
 
 @lru_cache(maxsize=64)
-def reference_survey(fluid: Fluid) -> Survey | None:
-    """The fluid's survey, or None if no reference equation describes it."""
+def reference_grid(fluid: Fluid) -> ReferenceGrid | None:
+    """The fluid's grid, or None if no reference equation describes it."""
     if not fluid.has_reference:
         return None
     names = ["reference", "gerg2008"]
@@ -95,7 +94,7 @@ def reference_survey(fluid: Fluid) -> Survey | None:
     for name in names:
         try:
             check_model(MODELS[name], fluid.substance, fluid.has_reference)
-            return Survey(fluid, name)
+            return ReferenceGrid(fluid, name)
         except InputError:  # it lacks a component, or a pair of them
             continue
     return None
