@@ -103,10 +103,27 @@ def units():
         yield name, repr(base.magnitude), *(f"{powers.get(u, 0):g}" for u in BASE_UNITS.values())
 
 
+def joback():
+    from thermo.group_contribution.joback import JOBACK_GROUPS_LIST
+
+    yield "group", "smarts", *"abcd"
+    # What thermo adds to the groups' sums, in Joback.Cpig_coeffs.
+    yield "constant", "", "-37.93", "0.21", "-0.000391", "2.06e-07"
+    for group in sorted(JOBACK_GROUPS_LIST, key=lambda group: -group.priority):
+        terms = [getattr(group, f"Cp{k}") for k in "abcd"]
+        if None not in terms:
+            yield group.group, group.smarts, *map(repr, terms)
+
+
 HEADS = {
+    joback: (
+        "fluids",
+        "Joback and Reid's contributions to cp0 = a + bT + cT² + dT³, in J/(mol K), and the\n"
+        "SMARTS of their groups, as the thermo package (MIT licence) has them.",
+    ),
     units: ("units", "Each unit in SI, and its powers of the base units. From pint (BSD licence)."),
     pairs: (
-        "fluids",
+        "compounds",
         "The pairs of fluids for which CoolProp 8.1 has mixing parameters, each pair once.",
     ),
     solids: (
@@ -119,7 +136,7 @@ HEADS = {
         "v_solid follows by Clapeyron's equation.",
     ),
     blends: (
-        "fluids",
+        "compounds",
         "The mixtures that CoolProp 8.1 (MIT licence) lists as .mix, by mole fraction.",
     ),
 }

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import isenthalp
+from isenthalp.compounds.catalog import find_component
 from isenthalp.eos import registry
-from isenthalp.fluids.catalog import find_component
 from studies import ROOT, build, shell, write_study
 
 pytestmark = pytest.mark.slow

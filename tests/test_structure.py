@@ -12,9 +12,9 @@ from isenthalp import api
 from studies import DATA, ROOT
 
 PACKAGE = ROOT / "workflow" / "isenthalp"
-_BASE = {"arrays", "errors", "words", "bundle", "labels", "cores"}
+_BASE = {"arrays", "errors", "words", "bundle", "labels", "cores", "typeset"}
 _PHYSICS = (
-    *("numerics", "eos", "autodiff", "equilibrium", "fluids", "backends"),
+    *("numerics", "eos", "compounds", "autodiff", "equilibrium", "fluids", "backends"),
     *("state", "valves", "fit", "sound", "score"),
 )
 

@@ -6,6 +6,7 @@ import pytest
 
 from isenthalp.backends import mixture as mixture_backend
 from isenthalp.backends.derivatives import StateDerivatives
+from isenthalp.compounds.catalog import find_component
 from isenthalp.eos.gerg2008 import COMPONENTS
 from isenthalp.eos.mixing import with_binary
 from isenthalp.eos.registry import MODELS
@@ -13,7 +14,6 @@ from isenthalp.eos.tables import read_rows
 from isenthalp.equilibrium.density import stable_density
 from isenthalp.equilibrium.mixtures import mixture_of
 from isenthalp.equilibrium.phases import log_fugacities
-from isenthalp.fluids.catalog import find_component
 from samples import model_of
 from validation.mixtures import aga8_state
 from validation.stations import LEAN

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI, get_global_param_string
 
+from isenthalp.compounds.catalog import find_component
 from isenthalp.errors import InputError
-from isenthalp.fluids.catalog import find_component
 from samples import fluid_named
 
 NAMES = get_global_param_string("FluidsList").split(",")

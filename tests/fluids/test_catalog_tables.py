@@ -10,11 +10,11 @@ import pytest
 
 import catalog_tables
 import isenthalp
+from isenthalp.compounds.catalog import blend, missing_pairs
 from isenthalp.eos.tables import read_rows
-from isenthalp.fluids.catalog import blend, missing_pairs
 
 
-@pytest.mark.parametrize("name", ["units", "pairs", "solids"])
+@pytest.mark.parametrize("name", ["units", "pairs", "solids", "joback"])
 def test_a_table_is_in_step_with_its_source(name):
     table = getattr(catalog_tables, name)
     held = read_rows(f"isenthalp.{catalog_tables.HEADS[table][0]}", name)

@@ -5,10 +5,12 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from isenthalp.backends.coolprop import ReferenceBackend
+from isenthalp.compounds.formula import formula_mass
+from isenthalp.compounds.identity import named
+from isenthalp.compounds.structure import standard_inchi
 from isenthalp.eos.fitted import Fit
 from isenthalp.eos.registry import MODELS
 from isenthalp.errors import InputError
-from isenthalp.fluids.compounds import find_compound, formula_mass
 from isenthalp.fluids.constants import Given, unlisted_substance
 from isenthalp.fluids.cp_ladder import family_of
 from isenthalp.fluids.fluid import Fluid
@@ -34,12 +36,12 @@ def unlisted(name, T_fluid=(), **constants):
     "name", ["monoglyme", "1,2-Dimethoxyethane", "1-2-dimethoxyethane", "110-71-4"]
 )
 def test_a_compound_is_found_by_its_names(name):
-    assert find_compound(name).cas == "110-71-4"
+    assert named(name).record.cas == "110-71-4"
 
 
 @pytest.mark.parametrize("name", ["xylene", "butanol", "DME", "C4H10O2", "liquid", "monoglym", ""])
 def test_a_loose_name_finds_nothing(name):
-    assert find_compound(name) is None
+    assert named(name).record is None
 
 
 def test_formulas():
@@ -63,7 +65,7 @@ def test_formulas():
     ],
 )
 def test_families(formula, smiles, family):
-    assert family_of(formula, smiles) == family
+    assert family_of(formula, standard_inchi(smiles)) == family
 
 
 def test_what_is_looked_up_is_right_and_recorded():

@@ -3,8 +3,8 @@
 import pytest
 
 from datafiles import HEADER, block, read, read_all, refusal, save, thermoml
+from isenthalp.compounds.identity import Compound
 from isenthalp.eos.substance import Component, R, Substance, estimated_Zc
-from isenthalp.readers.compounds import Compound
 
 # An ionic liquid's usual density, on a straight line.
 SALT = f"{HEADER}\n298.15,0.1,1205\n323.15,0.1,1187\n348.15,0.1,1169\n"

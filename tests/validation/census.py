@@ -6,13 +6,13 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from isenthalp.compounds.catalog import mixture
 from isenthalp.eos.refitted import STOCK
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.tables import read_rows
 from isenthalp.errors import InputError
 from isenthalp.fit.fitter import Fitter
 from isenthalp.fit.sampling import sample_reference
-from isenthalp.fluids.catalog import mixture
 from isenthalp.fluids.library import library_fluid
 from isenthalp.labels import REFERENCE_MODELS, Status
 from isenthalp.state.inversion import inversion_curve, spans_inversion
@@ -41,7 +41,7 @@ FLUIDS, STATES, MIXTURE_STATES = 36, 400, 100
 
 
 def catalogue():
-    return [row["name"] for row in read_rows("isenthalp.fluids", "fluids")]
+    return [row["name"] for row in read_rows("isenthalp.compounds", "fluids")]
 
 
 def random_states(fluid, count, random):

@@ -7,9 +7,10 @@ import numpy as np
 from chemicals import heat_capacity
 from CoolProp.CoolProp import PropsSI, get_fluid_param_string
 
+from isenthalp.compounds.formula import formula_atoms
+from isenthalp.compounds.lists import by_code
 from isenthalp.errors import InputError
 from isenthalp.fluids import cp_ladder, lookup
-from isenthalp.fluids.compounds import find_compound, formula_atoms
 from isenthalp.fluids.constants import Given, unlisted_substance
 from isenthalp.fluids.unlisted import unlisted_fluid
 from samples import coolprop_fluids
@@ -20,7 +21,7 @@ ROOM_T = 298.15
 def looked_up(cas):
     """The compound and its fluid, or None if the lists lack it."""
     try:
-        compound = find_compound(cas)
+        compound = by_code(cas)
         return compound and (
             compound,
             unlisted_fluid(unlisted_substance("x", cas, Given()), cas, Given()),
@@ -66,7 +67,7 @@ def liquid():
             continue
         best = fluid.liquid_cp[0]
         T = np.clip(ROOM_T, best.T[0], best.T[-1])
-        family = cp_ladder.family_of(compound.formula, compound.smiles)
+        family = cp_ladder.family_of(compound.formula, compound.inchi)
         for curve in fluid.liquid_cp if best.u <= 0.02 and 250 < T < 400 else ():
             if curve.source in ("rowlinson-poling", "dadgostar-shaw"):
                 label = f"`{curve.source}`" + (f", {family}" if "poling" in curve.source else "")
@@ -77,7 +78,7 @@ def liquid():
 def ideal_gas():
     found, T = defaultdict(list), 350.0
     for name, (compound, _) in with_reference().items():
-        family = cp_ladder.family_of(compound.formula, compound.smiles)
+        family = cp_ladder.family_of(compound.formula, compound.inchi)
         atoms = sum(formula_atoms(compound.formula).values())
         true = PropsSI("Cp0molar", "T", T, "Dmolar", 1e-3, name)
         estimate = lookup.lastovka_shaw(atoms, compound.molar_mass)

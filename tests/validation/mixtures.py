@@ -8,10 +8,10 @@ import CoolProp.CoolProp as coolprop
 import numpy as np
 import pyaga8
 
+from isenthalp.compounds.catalog import find_component
 from isenthalp.eos.gerg2008 import COMPONENTS
 from isenthalp.equilibrium.flash import flash_pT
 from isenthalp.equilibrium.phases import log_fugacities
-from isenthalp.fluids.catalog import find_component
 from isenthalp.labels import Phase, Reason, Status
 from isenthalp.state.phase import own_mixture
 from isenthalp.valves.saturation import dew_temperature

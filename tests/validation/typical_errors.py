@@ -17,9 +17,9 @@ import pandas as pd
 if __name__ == "__main__":
     sys.path[0] = str(Path(__file__).parents[1])
 
+from isenthalp.compounds.catalog import mixture
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Component, R, Substance, estimated_Zc
-from isenthalp.fluids.catalog import mixture
 from isenthalp.fluids.library import library_fluid
 from isenthalp.labels import REFERENCE_U, Status
 from isenthalp.state import typical_error as typical

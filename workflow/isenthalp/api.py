@@ -12,15 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isenthalp.arrays import Floats
+from isenthalp.compounds.catalog import blend, identify, missing_pairs
 from isenthalp.eos.registry import MODELS, find_model
 from isenthalp.errors import InputError
 from isenthalp.fluids import quick_load
-from isenthalp.fluids.catalog import blend, missing_pairs
 from isenthalp.state.named import named_model, refitted_model, unlisted_compound
 from isenthalp.state.properties import FluidModel
 from isenthalp.units.analyses import Split, for_models
 from isenthalp.units.compositions import read_analysis
-from isenthalp.units.names import identify
 from isenthalp.valves.cases import Cases, Solved, check_cases, read_keep_above, solve_cases
 
 if TYPE_CHECKING:  # the commands use this module too, and start faster without pandas

@@ -6,11 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from isenthalp.compounds.identity import Compound, named
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
 from isenthalp.readers.choices import Choices
 from isenthalp.readers.composition import with_composition
-from isenthalp.readers.compounds import Compound, named
 from isenthalp.readers.dataset import Dataset
 from isenthalp.readers.reader import as_dataset, find_tables
 from isenthalp.readers.readings import Readings

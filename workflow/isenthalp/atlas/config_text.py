@@ -13,6 +13,7 @@ from isenthalp.readers.encoding import decode
 
 Settings = dict[str, "str | float | list[str] | Settings"]
 
+_LOADER = YAML(typ="safe")
 _NEW_CONFIG = """\
 # Each fluid's data are the files in resources/data/<its key>/, and its grid follows them.
 # Edit freely: `isenthalp init --from` only ever adds fluids. Build with: isenthalp run
@@ -25,9 +26,7 @@ def _quoted(text: str, is_inline: bool = True) -> str:
     """Return the text, in quotes if YAML would read it as a number, a truth value or a list."""
     is_plain = re.fullmatch(r"\w[\w+/().-]*" if is_inline else r"\w[\w+/().,-]*", text)
     is_text = (
-        is_plain
-        and YAML(typ="safe").load(text) == text
-        and not re.fullmatch("(?i)y|n|yes|no|on|off", text)
+        is_plain and _LOADER.load(text) == text and not re.fullmatch("(?i)y|n|yes|no|on|off", text)
     )
     return text if is_text else json.dumps(text, ensure_ascii=False)
 

@@ -6,6 +6,10 @@ With it, a file is read once, a compound keeps its key, and what the user delete
 import json
 import re
 import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from itertools import chain, count
 from pathlib import Path
 from typing import Self
 
@@ -13,11 +17,12 @@ from pydantic import BaseModel
 
 from isenthalp.atlas.collect import FoundSet, LeftOut
 from isenthalp.atlas.paths import LEDGER
+from isenthalp.compounds.formula import formula_atoms
+from isenthalp.compounds.identity import Compound
+from isenthalp.compounds.names import name_key
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
-from isenthalp.fluids.compounds import formula_atoms
 from isenthalp.formats.files import is_reserved_on_windows, replacing
-from isenthalp.readers.compounds import Compound, spelling
 
 _LONGEST_KEY = 70  # characters, so that the paths of results stay within Windows' limit
 _GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon"}
@@ -31,6 +36,7 @@ class Identity(BaseModel):
     formula: str = ""
     cas: str = ""
     inchikey: str = ""
+    inchi: str = ""  # only if a file or the config gave it
     spellings: list[str] = []
 
     @classmethod
@@ -45,7 +51,8 @@ class Identity(BaseModel):
             formula=component.formula if component else "",
             cas=compound.registry_number,
             inchikey=compound.inchikey or (record.inchikey if record else ""),
-            spellings=[spelling(name) for name in compound.names],
+            inchi=compound.inchi,
+            spellings=[name_key(name) for name in compound.names],
         )
 
     @classmethod
@@ -77,7 +84,35 @@ class Identity(BaseModel):
 
     def learn(self, other: "Identity") -> None:
         self.cas, self.inchikey = self.cas or other.cas, self.inchikey or other.inchikey
+        self.inchi = self.inchi or other.inchi
         self.spellings = list(dict.fromkeys(self.spellings + other.spellings))
+
+
+class Identities:
+    """Finds the keys of the fluids that have an identity, without trying them all."""
+
+    def __init__(self, identities: Mapping[str, Identity]) -> None:
+        self._identities: dict[str, tuple[int, Identity]] = {}
+        self._keys = defaultdict[str, set[str]](set)
+        for key, identity in identities.items():
+            self.add(key, identity)
+
+    @staticmethod
+    def _marks(identity: Identity) -> list[str]:
+        """Two identities that are the same share at least one of these."""
+        marks = "|".join(identity.catalog), identity.cas, identity.inchikey, *identity.spellings
+        return list(filter(None, marks))
+
+    def add(self, key: str, identity: Identity) -> None:
+        self._identities.setdefault(key, (len(self._identities), identity))
+        for mark in self._marks(identity):
+            self._keys[mark].add(key)
+
+    def keys_of(self, identity: Identity) -> list[str]:
+        """In the order in which they were added."""
+        keys = {key for mark in self._marks(identity) for key in self._keys.get(mark, ())}
+        same = (key for key in keys if self._identities[key][1].is_same(identity))
+        return sorted(same, key=lambda key: self._identities[key][0])
 
 
 class Fluid(BaseModel):
@@ -127,14 +162,19 @@ class Ledger(BaseModel):
         with replacing(study / LEDGER) as draft:
             draft.write_text(f"{text}\n", encoding="utf-8")
 
-    def key_of(self, identity: Identity, taken: set[str]) -> str:
-        """Return the fluid's key. A new fluid gets one that is not among those `taken`."""
-        for key, fluid in self.fluids.items():
-            if fluid.identity.is_same(identity):
-                fluid.identity.learn(identity)
-                return key
-        key = unused_name(folder_name(identity.name), {*taken, *self.fluids})
-        self.fluids[key] = Fluid(identity=identity)
+    @cached_property
+    def _index(self) -> Identities:
+        return Identities({key: fluid.identity for key, fluid in self.fluids.items()})
+
+    def key_of(self, identity: Identity, is_taken: Callable[[str], bool]) -> str:
+        """Return the fluid's key. A new fluid gets one in lower case that is not taken."""
+        if keys := self._index.keys_of(identity):
+            key = keys[0]
+            self.fluids[key].identity.learn(identity)
+        else:
+            key = unused_name(folder_name(identity.name), lambda k: k in self.fluids or is_taken(k))
+            self.fluids[key] = Fluid(identity=identity)
+        self._index.add(key, self.fluids[key].identity)
         return key
 
 
@@ -149,8 +189,7 @@ def folder_name(name: str) -> str:
     return name if is_usable else f"compound-{name}".rstrip("-")
 
 
-def unused_name(name: str, taken: set[str]) -> str:
-    """Return the name, with a number after it if it is taken in any letter case."""
-    folded = {other.casefold() for other in taken}
-    names = (name, *(f"{name}-{n}" for n in range(2, len(taken) + 2)))
-    return next(candidate for candidate in names if candidate.casefold() not in folded)
+def unused_name(name: str, is_taken: Callable[[str], bool]) -> str:
+    """Return the name, with a number after it if need be. `is_taken` is asked in lower case."""
+    names = chain([name], (f"{name}-{n}" for n in count(2)))
+    return next(candidate for candidate in names if not is_taken(candidate.casefold()))

@@ -9,7 +9,7 @@ import csv
 import hashlib
 import os
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -17,7 +17,15 @@ from isenthalp.atlas.collect import FoundSet, LeftOut, collect
 from isenthalp.atlas.config_text import Settings, add_fluids
 from isenthalp.atlas.coverage import coverage_of, is_near, temperatures_of, usable_compositions
 from isenthalp.atlas.entries import entry_for, identity_in_config
-from isenthalp.atlas.ledger import Coverage, Identity, Ledger, SourceFile, StoredSet, unused_name
+from isenthalp.atlas.ledger import (
+    Coverage,
+    Identities,
+    Identity,
+    Ledger,
+    SourceFile,
+    StoredSet,
+    unused_name,
+)
 from isenthalp.atlas.paths import DATA, LEFT_OUT, WAITING
 from isenthalp.atlas.plain_form import plain_text
 from isenthalp.config.load import Document, read_yaml
@@ -61,12 +69,21 @@ class _Update:
         if self._config_path.exists():
             self._config = Document(read_yaml(self._config_path), self._config_path).validate()
         self._sections = self._config.fluids if self._config else {}
-        self._in_config = {
-            key: identity
-            for key, section in self._sections.items()
-            if key not in self._ledger.fluids and (identity := identity_in_config(key, section))
-        }
-        self._texts: dict[tuple[str, str], str] = {}  # to be written, by fluid and file name
+        self._folded_sections = {key.casefold(): key for key in self._sections}
+        self._in_config = Identities(
+            {
+                key: identity
+                for key, section in self._sections.items()
+                if key not in self._ledger.fluids and (identity := identity_in_config(key, section))
+            }
+        )
+        self._by_checksum = {s.sha256: name for name, s in reversed(self._ledger.sources.items())}
+        self._sets = defaultdict[str, dict[str, StoredSet]](dict)  # by fluid and fingerprint
+        for source in self._ledger.sources.values():
+            for stored in source.sets:
+                self._sets[stored.fluid][stored.fingerprint] = stored
+        # To be written, by fluid and file name.
+        self._texts = defaultdict[str, dict[str, str]](dict)
         self._read_now: set[str] = set()
         self._outdated: list[StoredSet] = []
 
@@ -77,26 +94,22 @@ class _Update:
             return key if fluid.offered else None
         if key in self._sections:
             return key
-        return next(
-            (k for k, other in self._in_config.items() if other.is_same(fluid.identity)), None
-        )
+        return next(iter(self._in_config.keys_of(fluid.identity)), None)
 
     def _paths(self, key: str, name: str) -> list[Path]:
         """Return where a set's file may lie."""
         folders = (DATA / (self._config_key(key) or key), DATA / key, WAITING / key)
         return [self._study / folder / name for folder in folders]
 
-    def _stored_sets(self) -> Iterator[StoredSet]:
-        return (stored for source in self._ledger.sources.values() for stored in source.sets)
-
     def _file_name(self, key: str, stem: str, text: str, old: list[StoredSet]) -> str:
-        taken = {stored.file for stored in self._stored_sets() if stored.fluid == key}
+        taken = {stored.file for stored in self._sets[key].values()}
         own = {stored.file for stored in old if stored.fluid == key}
         for folder in {path.parent for path in self._paths(key, stem)}:
             others = (path for path in folder.glob("*.csv") if path.name not in own | taken)
             # A file with this very text was written by a run that was cut short.
             taken |= {path.name for path in others if sha256(path) != _digest(text)}
-        return f"{unused_name(stem, {name.removesuffix('.csv') for name in taken})}.csv"
+        stems = {name.removesuffix(".csv").casefold() for name in taken}
+        return f"{unused_name(stem, stems.__contains__)}.csv"
 
     def read(self, path: Path) -> None:
         sources, changes = self._ledger.sources, self.changes
@@ -109,19 +122,18 @@ class _Update:
         except OSError as error:
             changes.left_out.append((str(path), LeftOut("the file", f"{error.strerror}.", True)))
             return
-        for known_as, source in sources.items():
-            if source.sha256 == checksum:
-                name = known_as
-                # A file without usable data may have been moved to a folder that names its fluid.
-                is_settled = source.sets or not any(part.is_fault for part in source.left_out)
-                if is_settled and source.mixtures >= self._mixtures:
-                    if known_as in self._read_now:
-                        changes.left_out.append(
-                            (str(path), LeftOut("the file", f"it is a copy of {known_as}.", True))
-                        )
-                    else:
-                        changes.files_known += 1
-                    return
+        if (known_as := self._by_checksum.get(checksum)) and sources[known_as].sha256 == checksum:
+            name, source = known_as, sources[known_as]
+            # A file without usable data may have been moved to a folder that names its fluid.
+            is_settled = source.sets or not any(part.is_fault for part in source.left_out)
+            if is_settled and source.mixtures >= self._mixtures:
+                if known_as in self._read_now:
+                    changes.left_out.append(
+                        (str(path), LeftOut("the file", f"it is a copy of {known_as}.", True))
+                    )
+                else:
+                    changes.files_known += 1
+                return
         before = sources.get(name)
         mixtures = self._mixtures or bool(before and before.mixtures)
         old = before.sets if before else []
@@ -132,6 +144,9 @@ class _Update:
             changes.left_out += [(str(path), part) for part in left_out]
             return
         source = sources[name] = SourceFile(sha256=checksum, mixtures=mixtures, left_out=left_out)
+        self._by_checksum[checksum] = name
+        for stored in old:
+            self._sets[stored.fluid].pop(stored.fingerprint, None)
         for found in sets:
             self._store(path, found, source, old)
         self._outdated += old
@@ -139,39 +154,37 @@ class _Update:
 
     def _store(self, path: Path, found: FoundSet, source: SourceFile, old: list[StoredSet]) -> None:
         identity = Identity.of(found)
-        others = {k for k in self._sections if not self._is_same_in_config(k, identity)}
-        key = self._ledger.key_of(identity, others)
+        own = self._in_config.keys_of(identity)
+        key = self._ledger.key_of(
+            identity, lambda k: k in self._folded_sections and self._folded_sections[k] not in own
+        )
         fingerprint, text = _fingerprint(key, found), plain_text(found)
-        if first := next((s for s in self._stored_sets() if s.fingerprint == fingerprint), None):
+        if first := self._sets[key].get(fingerprint):
             source.left_out.append(LeftOut(f"a set of {key}", f"it repeats {first.file}"))
             return
         name = self._file_name(key, f"{path.stem[:60]}-{found.data.properties[0]}", text, old)
-        self._texts[key, name] = text
-        source.sets.append(
-            StoredSet(
-                fluid=key,
-                file=name,
-                sha256=_digest(text),
-                fingerprint=fingerprint,
-                coverage=coverage_of(found),
-            )
+        self._texts[key][name] = text
+        stored = self._sets[key][fingerprint] = StoredSet(
+            fluid=key,
+            file=name,
+            sha256=_digest(text),
+            fingerprint=fingerprint,
+            coverage=coverage_of(found),
         )
-
-    def _is_same_in_config(self, key: str, identity: Identity) -> bool:
-        return key in self._in_config and self._in_config[key].is_same(identity)
+        source.sets.append(stored)
 
     def _retire_outdated(self) -> set[str]:
         """Remove the sets of a file's earlier version, unless edited. Returns their fluids."""
         changed = set()
         for stored in self._outdated:
-            entry = stored.fluid, stored.file
-            path = next(filter(Path.exists, self._paths(*entry)), None)
-            if entry in self._texts and _digest(self._texts[entry]) == stored.sha256:
-                del self._texts[entry]
+            texts, name = self._texts[stored.fluid], stored.file
+            path = next(filter(Path.exists, self._paths(stored.fluid, name)), None)
+            if name in texts and _digest(texts[name]) == stored.sha256:
+                del texts[name]
             elif not path:  # the user deleted it
-                self._texts.pop(entry, None)
+                texts.pop(name, None)
             elif sha256(path) != stored.sha256:
-                self._texts.pop(entry, None)
+                texts.pop(name, None)
                 self.changes.remarks.append(
                     f"{path} is kept as you edited it, though the file that it came from changed."
                 )
@@ -209,7 +222,7 @@ class _Update:
         """Write the fluid's new sets, and move in those that waited. Returns whether any were."""
         waiting = self._study / WAITING / key
         folder = self._study / DATA / config_key if config_key else waiting
-        texts = {name: text for (fluid, name), text in self._texts.items() if fluid == key}
+        texts = self._texts[key]
         for name, text in texts.items():
             with replacing(folder / name) as draft:
                 draft.write_bytes(text.encode())
@@ -235,8 +248,9 @@ class _Update:
     def write(self) -> None:
         """Write the data, then the config, then the ledger, so that a run can be cut short."""
         changes, coverage = self.changes, defaultdict[str, list[Coverage]](list)
-        for stored in self._stored_sets():
-            coverage[stored.fluid] += stored.coverage
+        for source in self._ledger.sources.values():
+            for stored in source.sets:
+                coverage[stored.fluid] += stored.coverage
         changed, entries = self._retire_outdated(), dict[str, Settings]()
         for key in sorted(self._ledger.fluids):
             config_key = self._config_key(key)

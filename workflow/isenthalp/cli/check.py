@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 def _folder_fluid(path: Path) -> "Substance | None":
     """A file in resources/data/argon is argon's."""
+    from isenthalp.compounds.catalog import identify
     from isenthalp.units.compositions import read_fluid
-    from isenthalp.units.names import identify
 
     folder = path.absolute().parent
     is_named = folder.parent.parts[-2:] == ("resources", "data") and identify(folder.name)

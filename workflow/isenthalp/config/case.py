@@ -2,17 +2,18 @@
 
 from dataclasses import dataclass
 
+from isenthalp.compounds.catalog import blend, identify, missing_pairs
+from isenthalp.compounds.identity import named
 from isenthalp.config.schema import AUTO, Constants, DataEntry, FluidSection
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Substance
-from isenthalp.fluids.catalog import blend, missing_pairs
 from isenthalp.fluids.constants import Given, given_molar_mass, unlisted_substance
 from isenthalp.units.analyses import Analysis
 from isenthalp.units.compositions import read_analysis
-from isenthalp.units.names import identify
 from isenthalp.units.quantities import parse_quantity
 
 _AUTOMATIC_FITS = [name for name, model in MODELS.items() if model.follows_data]
+_OF_IDENTITY = {"formula", "molar_mass", "smiles", "inchi"}
 
 
 @dataclass(frozen=True)
@@ -75,9 +76,13 @@ def identify_fluid(key: str, section: FluidSection) -> tuple[Analysis, Given | N
         return read_analysis(section.composition, section.normalise, section.c6_split), None
     name, constants = section.substance or key, section.constants
     stated = set(constants.model_dump(exclude_none=True)) if constants else set()
-    # Constants make a fluid of one's own, whatever its key. Beside `substance`, a formula does not.
-    is_own = bool(stated - {"formula", "molar_mass"} if section.substance else stated)
-    if not is_own and ("=" in name or identify(name) or blend(name)):
+    # Constants make a fluid of one's own, whatever its key. Beside `substance`, those that only
+    # say which compound it is do not.
+    is_own = bool(stated - _OF_IDENTITY if section.substance else stated)
+    if not is_own and (compound := named(name)).inchi:
+        name = compound.known.name if compound.known else name
+    is_analysis = "=" in name and not named(name).inchi
+    if not is_own and (is_analysis or identify(name) or blend(name)):
         return read_analysis(name, section.normalise, section.c6_split), None
     given = _given(name, constants or Constants())
     return Analysis(unlisted_substance(key, name, given)), given

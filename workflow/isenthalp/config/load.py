@@ -16,7 +16,7 @@ from isenthalp.config.schema import Config, UnknownKey
 from isenthalp.errors import InputError
 from isenthalp.readers.encoding import decode
 
-_LARGEST_BYTES = 1_000_000
+_LARGEST_BYTES = 10_000_000  # an archive's compounds take a twentieth of that
 _MOST_VALUES = 500_000
 _MOST_ERRORS = 5
 # What word processors and web pages make of spaces and quotes.
@@ -47,10 +47,11 @@ def _check_keys(node: Node, path: Path, budget: Iterator[int]) -> None:
 
 
 def _parse(path: Path) -> Any:
-    text = decode(path.read_bytes(), path)[0].translate(_TYPESET)
-    if root := YAML().compose(text):
+    text, yaml = decode(path.read_bytes(), path)[0].translate(_TYPESET), YAML()
+    written = None
+    if root := yaml.compose(text):
         _check_keys(root, path, iter(range(_MOST_VALUES)))
-    written = YAML().load(text)
+        written = yaml.constructor.construct_document(root)
     if written is None:
         raise InputError(f"{path} is empty. It needs the key fluids: see docs/config.md.")
     return written
@@ -59,7 +60,7 @@ def _parse(path: Path) -> Any:
 def read_yaml(path: Path) -> Any:
     try:
         if path.stat().st_size > _LARGEST_BYTES:
-            raise InputError(f"{path} is over 1 MB, too large for a config. Use ranges for grids.")
+            raise InputError(f"{path} is over 10 MB, too large for a config. Use ranges for grids.")
         return _parse(path)
     except OSError as error:
         raise InputError(

@@ -119,6 +119,8 @@ class UnknownKey(InputError):
 class Constants(Section):
     molar_mass: Annotated[float, _quantity("molar mass")] | None = None
     formula: str | None = None
+    smiles: str | None = None
+    inchi: str | None = None
     Tc: Temperature | None = None
     pc: Annotated[float, _quantity("pressure")] | None = None
     omega: Annotated[float, BeforeValidator(_number), Field(ge=-0.5, le=2)] | None = None

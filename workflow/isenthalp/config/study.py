@@ -1,7 +1,7 @@
 """A study whose fluids, models and files have been checked against each other."""
 
-import os
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
@@ -37,11 +37,18 @@ def _folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-def _default_data(folder: Path, key: str) -> list[DataEntry]:
-    names = sorted(os.listdir(folder / _DATA)) if (folder / _DATA).is_dir() else []  # noqa: PTH208
-    alike = [key] if key in names else [name for name in names if _folded(name) == _folded(key)]
-    matches = [name for name in alike if (folder / _DATA / name).is_dir()]
-    return [DataEntry(path=(_DATA / name).as_posix()) for name in matches[:1]]
+def _data_folders(folder: Path) -> dict[str, list[str]]:
+    """The folders of the data folder, by their names in one letter case and accent form."""
+    names = defaultdict(list)
+    for path in sorted(filter(Path.is_dir, (folder / _DATA).glob("*"))):
+        names[_folded(path.name)].append(path.name)
+    return dict(names)
+
+
+def _default_data(folders: dict[str, list[str]], key: str) -> list[DataEntry]:
+    alike = folders.get(_folded(key), [])
+    matches = [key] if key in alike else alike[:1]
+    return [DataEntry(path=(_DATA / name).as_posix()) for name in matches]
 
 
 def _add_reading(readings: list[DataEntry], entry: DataEntry) -> None:
@@ -68,11 +75,11 @@ def _files(folder: Path, entries: list[DataEntry]) -> list[DataEntry]:
 
 
 def _input_files(
-    folder: Path, key: str, section: FluidSection, at: Locator
+    folder: Path, default: list[DataEntry], section: FluidSection, at: Locator
 ) -> tuple[FluidSection, list[DataEntry], list[DataEntry]]:
     """The section with its file of predictions found, the data files, and those of valves."""
     with at("data"):
-        data = _files(folder, _default_data(folder, key) if section.data is None else section.data)
+        data = _files(folder, default if section.data is None else section.data)
     with at("valves"):
         valves = _files(folder, section.valves)
     with at("valve_predictions"):
@@ -138,7 +145,9 @@ def _boyle_density(written: str | None, substance: Substance) -> float | None:
     return density
 
 
-def _case(folder: Path, document: Document, config: Config, key: str) -> Case:
+def _case(
+    folder: Path, document: Document, config: Config, key: str, default: list[DataEntry]
+) -> Case:
     @contextmanager
     def at(*keys: str) -> Iterator[None]:
         try:
@@ -152,7 +161,7 @@ def _case(folder: Path, document: Document, config: Config, key: str) -> Case:
     ]
     with at(*defining[:1]):
         analysis, given = identify_fluid(key, section)
-    section, data, valves = _input_files(folder, key, section, at)
+    section, data, valves = _input_files(folder, default, section, at)
     can_fit = bool(data) or section.fit_to == "reference"
     written = config.eos if section.eos is None else section.eos
     eos, automatic = choose_models(written, analysis.substance, given is None, can_fit)
@@ -203,4 +212,6 @@ def load_study(folder: Path, written: Mapping[str, Any] | None = None) -> Study:
                 f"{document.locate(('fluids', key))}: differs from '{seen[key.casefold()]}' only "
                 "in letter case, so they would share a folder on some systems. Rename one."
             )
-    return Study(folder, config, [_case(folder, document, config, key) for key in config.fluids])
+    folders = _data_folders(folder)
+    cases = [_case(folder, document, config, k, _default_data(folders, k)) for k in config.fluids]
+    return Study(folder, config, cases)

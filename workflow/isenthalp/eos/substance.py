@@ -27,6 +27,7 @@ class Component:
     triple_density: float | None = None  # of the liquid
     formula: str = ""  # only for a compound that CoolProp lacks, and only if known
     cas: str = ""  # likewise
+    inchi: str = ""  # likewise
 
     @classmethod
     def without_critical_point(

@@ -4,16 +4,16 @@ Each has a relative standard uncertainty, set so that about 95 % of compounds li
 `tests/validation/heat_capacities.py` counts how many do.
 """
 
-import re
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from isenthalp.arrays import Floats
+from isenthalp.compounds.formula import formula_atoms
+from isenthalp.compounds.structure import is_salt, matches
 from isenthalp.eos.substance import R, Substance
-from isenthalp.fluids import lookup
-from isenthalp.fluids.compounds import formula_atoms
+from isenthalp.fluids import joback, lookup
 from isenthalp.fluids.estimated import smoothed_ideal_gas
 from isenthalp.fluids.fluid import IdealGas
 from isenthalp.fluids.liquid_cp import ROOM_T, LiquidCp
@@ -40,8 +40,7 @@ _FAMILIES: dict[Family, _OfFamily] = {
 }
 _HALOGENS = {"F", "Cl", "Br", "I"}
 _ORGANIC = {"C", "H", "O", "N", "S", *_HALOGENS}
-_HYDROXYL = re.compile(r"(?<![=\[])O(?=\)|$)|^O(?!=)")  # in SMILES: an O with one single bond
-_AMINE = re.compile(r"(?<![=#\[])N(?![(=#\d])")  # an N with a hydrogen
+_HYDROXYL, _AMINE = "[OX2;!H0]", "[#7X3;!H0]"  # SMARTS of an O and an N with a hydrogen
 _SIMPLE_OMEGA = 0.22  # ammonia, at 0.25, has the lowest ω of the liquids that associate
 _RATIO_LIMITS = (0.4, 0.9)  # of T/Tc, between which corresponding states are used
 
@@ -54,16 +53,16 @@ _OVERLAP_K = 10.0  # how near two tables must come to be compared
 _U_SLOPE = 0.08  # tables that agree at room temperature may be 4 % apart at 400 K
 
 
-def family_of(formula: str, smiles: str) -> Family:
+def family_of(formula: str, inchi: str) -> Family:
     """The class of a compound, as far as its formula and its structure (either may be "") tell."""
     elements = set(formula_atoms(formula)) if formula else set()
-    if "C" not in elements or elements - _ORGANIC or "." in smiles:
+    if "C" not in elements or elements - _ORGANIC or is_salt(inchi):
         return "other"
-    if elements & {"O", "N"} and not smiles:
+    if elements & {"O", "N"} and not inchi:
         return "other"
-    if _HYDROXYL.search(smiles):
+    if "O" in elements and matches(inchi, _HYDROXYL):
         return "hydroxyl"
-    if _AMINE.search(smiles):
+    if "N" in elements and matches(inchi, _AMINE):
         return "amine"
     if elements & _HALOGENS:
         return "halogenated"
@@ -87,6 +86,8 @@ def ideal_gas(substance: Substance, family: Family) -> IdealGas:
     """From the best source that has the compound; unknown if not even its formula is known."""
     cas = substance.components[0].cas
     found = list(lookup.ideal_gas_tables(cas)) if cas else []
+    if (terms := joback.cp0_coefficients(substance.components[0].inchi)) is not None:
+        found.append(lookup.joback(terms))
     if atoms := _atoms(substance):
         found.append(lookup.lastovka_shaw(atoms, substance.molar_mass))
     best = next(filter(_is_physical, found), None)

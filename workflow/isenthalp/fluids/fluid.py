@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from isenthalp.arrays import Floats, Ints, Mask
+from isenthalp.compounds.identity import Compound
 from isenthalp.eos.substance import Substance
 from isenthalp.fluids.liquid_cp import LiquidCp
 from isenthalp.fluids.measured_cp import MeasuredCp
@@ -131,6 +132,7 @@ class Fluid:
     T_boil: float | None = None  # at 1 atm; serves where there is no critical point
     origins: dict[str, str] = field(default_factory=dict)  # of what was looked up or estimated
     estimated_constants: tuple[str, ...] = ()  # those keys of `origins` that are not measured
+    compound: Compound | None = None  # its names, codes and structure; none for a mixture
 
     def notes(self) -> list[str]:
         """Sentences that say what was looked up or estimated, and where."""
@@ -233,4 +235,5 @@ class Fluid:
             record.get("T_boil"),
             record.get("origins", {}),
             tuple(record.get("estimated_constants", ())),
+            Compound.from_record(record["compound"]) if record.get("compound") else None,
         )

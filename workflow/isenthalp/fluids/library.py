@@ -10,6 +10,7 @@ import CoolProp.CoolProp as coolprop
 import numpy as np
 
 from isenthalp.arrays import Floats
+from isenthalp.compounds.identity import Compound
 from isenthalp.eos.substance import Component, Substance
 from isenthalp.errors import InputError
 from isenthalp.fluids.estimated import boyle_temperatures, estimated_isochore, rising
@@ -147,4 +148,6 @@ def library_fluid(substance: Substance) -> Fluid:
         saturation = _saturation(substance.components[0])
         p = _single_phase(substance.name, substance.boyle_density, T, coolprop.iP)
         isochore = rising(T, p, substance.Tc)
-    return Fluid(substance, _ideal_gas(substance), saturation, _freezing(substance), isochore, True)
+    compound = None if substance.is_mixture else Compound.of_catalog(substance.name)
+    ideal, freezing = _ideal_gas(substance), _freezing(substance)
+    return Fluid(substance, ideal, saturation, freezing, isochore, True, compound=compound)

@@ -96,11 +96,16 @@ def ideal_gas_tables(cas: str) -> Iterator[Sampled]:
         low, high, *b = poling.loc[cas].iloc[1:8].astype(float)
         if np.isfinite([low, high, *b]).all():
             yield _sampled("cp0-poling", lambda T: heat_capacity.Poling(T, *b), low, high)
-    joback, number = miscdata.joback_predictions, int(cas.replace("-", ""))
-    if number in joback.index:
-        terms = joback.loc[number, ["Cpg0", "Cpg1", "Cpg2", "Cpg3"]].to_numpy(float)
+    predicted, number = miscdata.joback_predictions, int(cas.replace("-", ""))
+    if number in predicted.index:
+        terms = predicted.loc[number, ["Cpg0", "Cpg1", "Cpg2", "Cpg3"]].to_numpy(float)
         if np.isfinite(terms).all():
-            yield _sampled("cp0-joback", np.polynomial.Polynomial(terms), *_JOBACK_SPAN)
+            yield joback(terms)
+
+
+def joback(terms: Floats) -> Sampled:
+    """The ideal gas's cp from the coefficients of Joback's cubic."""
+    return _sampled("cp0-joback", np.polynomial.Polynomial(terms), *_JOBACK_SPAN)
 
 
 def rowlinson_poling(T: Floats, Tc: float, omega: float, cp0: Floats) -> Sampled:

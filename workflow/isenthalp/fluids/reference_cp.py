@@ -4,8 +4,8 @@ import CoolProp.CoolProp as coolprop
 import numpy as np
 
 from isenthalp.arrays import Floats
+from isenthalp.compounds.catalog import missing_pairs
 from isenthalp.eos.substance import Component, Substance
-from isenthalp.fluids.catalog import missing_pairs
 from isenthalp.fluids.fluid import ATMOSPHERE
 from isenthalp.fluids.library import attempt, new_state
 from isenthalp.fluids.liquid_cp import LiquidCp

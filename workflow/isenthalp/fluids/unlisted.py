@@ -5,10 +5,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from isenthalp.arrays import Floats
+from isenthalp.compounds.formula import is_same_molar_mass
+from isenthalp.compounds.identity import Compound, named
+from isenthalp.compounds.lists import Entry
 from isenthalp.eos.substance import Substance
 from isenthalp.fluids import cp_ladder, lookup
-from isenthalp.fluids.compounds import Compound, find_compound
-from isenthalp.fluids.constants import SAME_MOLAR_MASS, Given, critical_density, is_plausible
+from isenthalp.fluids.constants import Given, critical_density, is_plausible
 from isenthalp.fluids.estimated import ambrose_walton, estimated_isochore, smoothed_ideal_gas
 from isenthalp.fluids.fluid import (
     ATMOSPHERE,
@@ -57,12 +59,23 @@ class _Constants:
         self.estimated = [name for name in self.estimated if name in self.origins]
 
 
-def _compound(substance: Substance, name: str) -> Compound | None:
-    """A name counts only if the molar mass agrees: a label may be another compound's by chance."""
-    compound = find_compound(substance.components[0].cas or name)
-    if compound and abs(compound.molar_mass / substance.molar_mass - 1) < SAME_MOLAR_MASS:
-        return compound
-    return None
+def _identity(substance: Substance, name: str) -> tuple[Compound, Entry | None]:
+    """The compound, and its entry in the lists if it has one.
+
+    A name counts only if the molar mass agrees: a label may be another compound's by chance.
+    """
+    part, stated = substance.components[0], named(name)
+    if part.inchi:
+        # The lists may have it under the CAS number that is given, and with another InChI.
+        compound = replace(Compound.of_structure(part.inchi, stated.names), cas=stated.cas)
+    else:
+        compound = replace(stated, cas=part.cas or stated.cas)
+    entry = compound.record
+    if entry and not is_same_molar_mass(entry.molar_mass, part.molar_mass):
+        entry = None
+    if entry or part.inchi:
+        return compound.completed(), entry
+    return Compound(stated.names or (part.name,), part.formula, stated.cas, stated.inchikey), None
 
 
 def _omega_of_boiling_point(values: dict[str, float]) -> float | None:
@@ -83,10 +96,10 @@ def _boiling_point(T_sat: Floats, p_sat: Floats) -> float | None:
     return float(1 / np.polyfit(level[near], 1 / T_sat[near], 1)[1])
 
 
-def _gather(given: Given, compound: Compound | None, T_sat: Floats, p_sat: Floats) -> _Constants:
+def _gather(given: Given, entry: Entry | None, T_sat: Floats, p_sat: Floats) -> _Constants:
     """Each constant from the first of: the user, the data, the lists, an estimate."""
     own = {key: value for key, value in given._asdict().items() if isinstance(value, int | float)}
-    known, listed = _Constants(own), lookup.constants(compound.cas) if compound else {}
+    known, listed = _Constants(own), lookup.constants(entry.cas) if entry else {}
     if given.Tc and given.pc and given.omega is not None:  # these then rule the boiling curve
         listed = {name: found for name, found in listed.items() if name == "T_triple"}
     elif T_boil := _boiling_point(T_sat, p_sat):
@@ -164,19 +177,17 @@ def unlisted_fluid(
     `T_fluid` are temperatures at which it was measured as a fluid.
     CoolProp is not consulted. `origins` of the result says what was looked up or estimated.
     """
-    compound = _compound(substance, name)
-    known = _gather(given, compound, T_sat, p_sat)
+    compound, entry = _identity(substance, name)
+    known = _gather(given, entry, T_sat, p_sat)
     if len(T_fluid) and T_fluid.max() + _SUPERCOOLING < known.values.get("T_triple", 0):
         known.drop("T_triple")  # the lists give some boiling points as melting points
-    if compound:
-        part = replace(substance.components[0], formula=compound.formula, cas=compound.cas)
-        substance = replace(substance, components=(part,))
-        found = f"{compound.name}, {compound.formula}, CAS {compound.cas}, in {lookup.PACKAGE}"
+    if entry:
+        part = replace(substance.components[0], formula=entry.formula, cas=entry.cas)
+        substance = replace(substance, components=(replace(part, inchi=compound.inchi),))
+        found = f"{entry.name}, {entry.formula}, CAS {entry.cas}, in {lookup.PACKAGE}"
         known.origins = {"compound": found} | known.origins
     substance = _with_critical_point(substance, known)
-    family = cp_ladder.family_of(
-        substance.components[0].formula, compound.smiles if compound else ""
-    )
+    family = cp_ladder.family_of(substance.components[0].formula, compound.inchi)
 
     ideal, saturation, isochore = IdealGas.unknown(), None, ([0.0], [0.0])
     if substance.has_critical_point:
@@ -188,7 +199,7 @@ def unlisted_fluid(
     if ideal.source:
         known.origins["cp0"] = f"by {ideal.source}, to {100 * ideal.relative_u:.2g} %"
     estimates = cp_ladder.estimated_liquid_cp(substance, ideal, family)
-    tables = cp_ladder.tabulated_liquid_cp(compound.cas, family, estimates) if compound else []
+    tables = cp_ladder.tabulated_liquid_cp(entry.cas, family, estimates) if entry else []
     unknown_melting = 0.1 * substance.Tc if substance.has_critical_point else UNKNOWN_MELTING_K
     fluid = Fluid(
         substance,
@@ -201,6 +212,7 @@ def unlisted_fluid(
         T_boil=known.values.get("T_boil"),
         origins=known.origins,
         estimated_constants=tuple(known.estimated),
+        compound=compound,
     )
     has_boiling_data = substance.has_critical_point and (T_sat < substance.Tc).any()
     return with_vapour_pressures(fluid, T_sat, p_sat) if has_boiling_data else fluid

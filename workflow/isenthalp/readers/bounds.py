@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask
+from isenthalp.compounds.catalog import identify
 from isenthalp.eos.substance import Component, R, Substance
 from isenthalp.eos.tables import read_rows
-from isenthalp.fluids.catalog import lookup
 
 _OMEGA_A = 0.45724  # Peng and Robinson's, from the critical conditions
 _OMEGA_B = 0.07780
@@ -47,7 +47,7 @@ class Range(NamedTuple):
 
 @cache
 def _compound_table() -> dict[Component | None, dict[str, str]]:
-    return {lookup(row["name"]): row for row in read_rows("isenthalp.units", "compounds")}
+    return {identify(row["name"]): row for row in read_rows("isenthalp.compounds", "fluid_facts")}
 
 
 def frozen_below(substance: Substance) -> float:

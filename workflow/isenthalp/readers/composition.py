@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from isenthalp.arrays import Floats, Mask
+from isenthalp.compounds.catalog import find_component, identify
 from isenthalp.eos.substance import Component, Substance
 from isenthalp.errors import InputError
-from isenthalp.fluids.catalog import find_component
 from isenthalp.readers.dataset import Dataset
 from isenthalp.readers.fractions import FractionColumn, fraction_columns
 from isenthalp.readers.readings import Composition, Readings
-from isenthalp.units.names import identify
 
 SAME_COMPOSITION = 1e-3  # mole fractions that differ by no more belong to one fluid
 _SUM_TOLERANCE = 2e-3  # several fractions, each rounded to three decimals, may miss 1 by this

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from isenthalp.arrays import Floats, Mask
+from isenthalp.compounds.catalog import identify
 from isenthalp.readers.tabular.numbers import is_missing
 from isenthalp.units.analyses import plus_fraction
-from isenthalp.units.names import identify
 from isenthalp.units.spelling import tidy
 
 _BASIS = r"mol(?:e|ar)?|mass|wt|weight|vol(?:ume)?"

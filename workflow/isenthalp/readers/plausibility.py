@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask
+from isenthalp.compounds.catalog import find_component, is_in_catalog
 from isenthalp.eos.substance import Substance
 from isenthalp.eos.tables import read_rows
 from isenthalp.errors import InputError
-from isenthalp.fluids.catalog import find_component, lookup
 from isenthalp.readers.bounds import Bounds, Range, bounds_of_any_fluid, frozen_below
 from isenthalp.readers.conversion import leading, si_columns
 from isenthalp.readers.readings import QUANTITIES, VOLUMES, Readings, Series
@@ -194,7 +194,7 @@ def _causes(
 
 
 def _other_fluids(table: Readings) -> list[str]:
-    names = (row["name"] for row in read_rows("isenthalp.fluids", "fluids"))
+    names = (row["name"] for row in read_rows("isenthalp.compounds", "fluids"))
     comparisons = ((name, _Comparison(table, Substance((find_component(name),)))) for name in names)
     ranked = sorted((v.log_deviation, name) for name, v in comparisons if v.holds(_SUSPECT_SHARE))
     return [
@@ -227,7 +227,7 @@ def _are_constants_in_doubt(table: Readings, substance: Substance, comparison: _
 
     Those of an ionic liquid or an oil are far from any that the Peng-Robinson equation can use.
     """
-    if all(lookup(c.name) == c for c in substance.components) or not comparison.uses_constants:
+    if all(is_in_catalog(c) for c in substance.components) or not comparison.uses_constants:
         return False
     is_subcritical = np.nanmedian(comparison.columns.get("T_K", np.inf)) < substance.Tc
     if not (is_subcritical and _Comparison(table, substance, False).holds(_SUSPECT_SHARE)):

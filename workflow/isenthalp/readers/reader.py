@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from isenthalp.compounds.catalog import is_same_fluid
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
 from isenthalp.readers.choices import Choices
@@ -24,7 +25,6 @@ from isenthalp.readers.tabular.titles import fluid_of_sheet
 from isenthalp.readers.thermoml import read_thermoml
 from isenthalp.readers.valve_cases import valve_cases
 from isenthalp.readers.workbook import is_workbook, read_sheets
-from isenthalp.units.names import is_same_fluid
 
 _Found = tuple[list[Readings], list[str]]  # tables, and notes on the file as a whole
 

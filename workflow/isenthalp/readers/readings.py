@@ -9,9 +9,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from isenthalp.arrays import Floats, Ints, Mask
+from isenthalp.compounds.identity import Compound
 from isenthalp.eos.substance import Component, Substance
 from isenthalp.errors import InputError
-from isenthalp.readers.compounds import Compound
 from isenthalp.readers.dataset import PROPERTY_COLUMNS, Kind
 from isenthalp.units.quantities import Dimension, Unit
 

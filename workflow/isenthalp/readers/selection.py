@@ -6,15 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from isenthalp.compounds.catalog import identify, is_in_catalog, is_same_fluid
+from isenthalp.compounds.identity import named
 from isenthalp.eos.substance import Component, Substance
 from isenthalp.errors import InputError
-from isenthalp.fluids.catalog import lookup
 from isenthalp.readers.composition import components_named, of_components, with_composition
-from isenthalp.readers.compounds import named
 from isenthalp.readers.fractions import fraction_columns
 from isenthalp.readers.readings import AT_STATE, NoTable, Readings
 from isenthalp.units.compositions import read_fluid
-from isenthalp.units.names import identify, is_same_fluid
 from isenthalp.units.spelling import tidy
 
 _FLUID_COLUMN = r"fluid|substance|compound|gas|refrigerant"
@@ -60,7 +59,7 @@ def _agree(stated: Substance, given: Substance) -> bool:
 def _is_pure(substance: Substance) -> bool:
     """A fluid that is given by its constants may stand for a blend."""
     own = substance.components[0]
-    return not substance.is_mixture and lookup(own.name) == own
+    return not substance.is_mixture and is_in_catalog(own)
 
 
 def _labels(table: Readings, pattern: str) -> "pd.Series[str] | None":

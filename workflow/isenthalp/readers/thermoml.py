@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import PurePath
 from xml.etree.ElementTree import Element
 
+from isenthalp.compounds.catalog import is_in_catalog
+from isenthalp.compounds.identity import Compound
 from isenthalp.eos.substance import Component, Substance
 from isenthalp.errors import InputError, suggestion
-from isenthalp.fluids.catalog import lookup
-from isenthalp.readers.compounds import Compound
 from isenthalp.readers.markup import parse_thermoml, text_of
 from isenthalp.readers.readings import About, NoTable, Place, Readings
 from isenthalp.readers.thermoml_block import Block, Skipped, identity_of
@@ -83,7 +83,7 @@ def _matched(
         taken = _chosen(compounds, chosen, place)
     else:
         found = {c: part for c in compounds for part in substance.components if c.is_named_as(part)}
-        if found or substance.is_mixture or lookup(own.name) == own:
+        if found or substance.is_mixture or is_in_catalog(own):
             return found, []
         # The user has put the file with this fluid, and only one of its compounds can be it.
         taken = [compound for compound in compounds if compound.may_be(own)]

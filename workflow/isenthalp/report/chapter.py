@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from isenthalp.fluids.aliases import names_of
+from isenthalp.compounds.identity import names_of
 from isenthalp.report.document import Section
 from isenthalp.report.lookup import lookup_record
 from isenthalp.report.overview import Overview, overview_of

@@ -2,12 +2,12 @@
 
 from functools import lru_cache
 
+from isenthalp.compounds.catalog import identify
 from isenthalp.eos.fitted import Fit
 from isenthalp.eos.registry import find_model
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
 from isenthalp.fluids import quick_load
-from isenthalp.fluids.catalog import lookup
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.state.properties import FluidModel
 
@@ -38,6 +38,6 @@ def unlisted_compound(name: str) -> Fluid:
     from isenthalp.fluids.unlisted import unlisted_fluid
 
     substance = unlisted_substance(name, name, Given())
-    if known := lookup(substance.components[0].cas or name):  # by a synonym, or by a slip
+    if known := identify(substance.components[0].cas or name):  # by a synonym, or by a slip
         raise InputError(f"unknown fluid '{name}'. Did you mean '{known.name.lower()}'?")
     return unlisted_fluid(substance, name, Given())

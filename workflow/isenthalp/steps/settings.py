@@ -25,7 +25,7 @@ Settings = dict[str, Any]
 _PACKAGE = Path(__file__).parents[1]
 _LIBRARIES = (
     *("isenthalp", "chemicals", "CoolProp", "llvmlite", "numpy", "pandas"),
-    *("pyarrow", "scipy", "symengine", "python-calamine"),
+    *("pyarrow", "scipy", "symengine", "python-calamine", "rdkit"),
 )
 _DRAWING_LIBRARIES = ("jinja2", "markupsafe", "matplotlib", "pillow")
 _DRAWING_STEPS = ("figures", "report")

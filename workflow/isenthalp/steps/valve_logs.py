@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from isenthalp.arrays import Floats, Mask
+from isenthalp.compounds.catalog import mixture
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
-from isenthalp.fluids.catalog import mixture
 from isenthalp.formats.valve_table import VALVES, valves_frame
 from isenthalp.readers.dataset import Dataset
 from isenthalp.state.named import named_model, refitted_model

@@ -5,10 +5,9 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from isenthalp.compounds.catalog import blend, find_component, identify, missing_pairs, mixture
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
-from isenthalp.fluids.catalog import blend, find_component, missing_pairs, mixture
-from isenthalp.units.names import identify
 
 Shares = dict[str, float]  # mole fractions, by the catalogue's name
 Split = str | Sequence[float] | None

@@ -4,11 +4,10 @@ import re
 from collections.abc import Mapping
 from math import inf
 
+from isenthalp.compounds.catalog import blend, check_sum, find_component, identify, mixture
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
-from isenthalp.fluids.catalog import blend, check_sum, find_component, mixture
 from isenthalp.units.analyses import Analysis, Split, entry_name, molar_mass_of, shares_of
-from isenthalp.units.names import identify
 from isenthalp.units.spelling import split_number
 
 _SCALES = {"%": 1e-2, "percent": 1e-2, "ppm": 1e-6, "ppb": 1e-9}

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable
 
+from isenthalp.compounds.catalog import identify, is_same_fluid
 from isenthalp.eos.substance import Component, Substance
 from isenthalp.errors import InputError
 from isenthalp.readers.readings import QUANTITIES, Place, Series
 from isenthalp.readers.tabular.about import entry
-from isenthalp.units.names import identify, is_same_fluid
 
 _SUBJECT = re.compile(
     r"(?i)\b(?:densit\w+|sound|speeds?|capacit\w+|coefficients?|factors?|data|measurements"

@@ -1,15 +1,18 @@
-"""Find a fluid or a blend by name, alias or CAS number, without loading CoolProp."""
+"""The catalog: the fluids and blends that CoolProp has, found without loading CoolProp."""
 
 import re
 from collections.abc import Mapping
 from functools import cache
 from itertools import combinations
 
+from isenthalp.compounds.formula import is_same_molar_mass
+from isenthalp.compounds.names import name_key
+from isenthalp.compounds.structure import inchikey_of
 from isenthalp.eos.substance import Component, Substance
 from isenthalp.eos.tables import read_rows
 from isenthalp.errors import InputError, suggestion
 
-# Names of gas analyses and refrigerant tables that CoolProp lacks.
+# Names of gas analyses, refrigerant tables and ThermoML files that CoolProp lacks.
 _MORE_ALIASES = {
     "Methane": ("C1", "R50"),
     "Ethane": ("C2", "R170"),
@@ -29,6 +32,8 @@ _MORE_ALIASES = {
     "Propylene": ("propene",),
     "Ethylene": ("ethene",),
     "HydrogenSulfide": ("hydrogen sulphide",),
+    "Acetone": ("propanone", "2-propanone"),
+    "Dichloroethane": ("R150",),
 }
 # Streams that have no one composition, each with an example of how to write it.
 _STREAMS = {
@@ -37,33 +42,62 @@ _STREAMS = {
     "biogas": "methane=0.6,CO2=0.4",
 }
 SUM_TOLERANCE = 1e-4 + 1e-12  # an analysis rounded to 0.01 % may miss 100 % by this
-_REFRIGERANT = re.compile(r"(?:r|h?c?f[ceo]|hc|freon)[ce]?\d{2,4}[a-z\d]{0,4}(?:\([ez]\))?")
+_REFRIGERANT = re.compile(r"(?:r|h?c?f[ceo]|hc|freon)[ce]?\d{2,4}[a-z\d]{0,5}")
+_SAME_TC = 0.01  # how far a typed Tc may be from that of the fluid that it stands for
 
 
-def _key(name: str) -> str:
-    return re.sub(r"[\s_\-‐‑–]", "", name).lower()
+@cache
+def fluid_rows() -> dict[str, dict[str, str]]:
+    """The catalog's rows, by CoolProp's name of the fluid."""
+    return {row["name"]: row for row in read_rows(__package__, "fluids")}
+
+
+def aliases(name: str) -> list[str]:
+    """The other names of one of CoolProp's fluids."""
+    systematic = next(row for row in read_rows(__package__, "fluid_facts") if row["name"] == name)
+    listed = f"{fluid_rows()[name]['aliases']}|{systematic['names']}".split("|")
+    return list(filter(None, [*listed, *_MORE_ALIASES.get(name, ())]))
 
 
 @cache
 def _index() -> dict[str, Component]:
     index: dict[str, Component] = {}
-    for row in read_rows(__package__, "fluids"):
+    for row in fluid_rows().values():
         Tc, pc, rhoc, omega = (float(row[key]) for key in ("Tc", "pc", "rhoc", "omega"))
         component = Component(row["name"], Tc, pc, rhoc, omega, float(row["molar_mass"]))
-        aliases = [*row["aliases"].split("|"), *_MORE_ALIASES.get(row["name"], ())]
-        for name in filter(None, [row["name"], row["cas"], row["inchikey"], *aliases]):
-            index.setdefault(_key(name), component)
+        for name in filter(None, [row["name"], row["cas"], row["inchikey"], *aliases(row["name"])]):
+            index.setdefault(name_key(name), component)
     return index
 
 
-def lookup(name: str) -> Component | None:
-    return _index().get(_key(name))
+def identify(name: str) -> Component | None:
+    """The catalog's fluid of this name, CAS number or InChIKey."""
+    return _index().get(name_key(name))
+
+
+def is_in_catalog(component: Component) -> bool:
+    """False for a fluid that is given by its constants, whatever its name."""
+    return identify(component.name) == component
+
+
+def is_same_fluid(component: Component, substance: Substance) -> bool:
+    """Whether the substance is this fluid of the catalog, by its codes or else by its constants."""
+    own = substance.components[0]
+    if substance.is_mixture:
+        return False
+    if is_in_catalog(own):
+        return own == component
+    if own.cas or own.inchi:
+        return identify(own.cas or inchikey_of(own.inchi)) == component
+    if not is_same_molar_mass(own.molar_mass, component.molar_mass):
+        return False
+    return not substance.has_critical_point or abs(own.Tc / component.Tc - 1) < _SAME_TC
 
 
 @cache
 def _blends() -> dict[str, dict[str, float]]:
     return {
-        _key(row["name"]): {
+        name_key(row["name"]): {
             name: float(x) for name, x in (part.split("=") for part in row["fractions"].split("|"))
         }
         for row in read_rows(__package__, "blends")
@@ -73,9 +107,9 @@ def _blends() -> dict[str, dict[str, float]]:
 def blend(name: str) -> Substance | None:
     """The mixture that CoolProp lists under this name, such as R454B or Air.mix, or None.
 
-    Air and four refrigerants also have an equation as one fluid, which `lookup` finds.
+    Air and four refrigerants also have an equation as one fluid, which `identify` finds.
     """
-    parts = _blends().get(re.sub(r"^hf[co](?=\d)", "r", _key(name).removesuffix(".mix")))
+    parts = _blends().get(name_key(name).removesuffix(".mix"))
     return mixture(parts) if parts else None
 
 
@@ -93,18 +127,19 @@ def missing_pairs(substance: Substance) -> list[tuple[str, str]]:
 
 def is_refrigerant_number(name: str) -> bool:
     """Whether the name is one such as R-452A. Numbers that look alike are unrelated fluids."""
-    return bool(_REFRIGERANT.fullmatch(_key(name).removesuffix(".mix")))
+    return bool(_REFRIGERANT.fullmatch(name_key(name).removesuffix(".mix")))
 
 
 def find_component(name: str) -> Component:
-    if component := lookup(name):
+    if component := identify(name):
         return component
     if mixed := blend(name):
         raise InputError(f"{name} is a blend, and one fluid is needed here. It is {mixed.name}.")
-    if _key(name) in _STREAMS:
-        raise InputError(f"{name} is a mixture. Give its analysis, as in '{_STREAMS[_key(name)]}'.")
-    if isomers := [lookup(f"{name}({form})") for form in "EZ" if lookup(f"{name}({form})")]:
-        known = " and ".join(isomer.name for isomer in isomers if isomer)
+    if example := _STREAMS.get(name_key(name)):
+        raise InputError(f"{name} is a mixture. Give its analysis, as in '{example}'.")
+    forms = (identify(f"{name}({form})") for form in "EZ")
+    if isomers := [form for form in forms if form and form.name.endswith(")")]:
+        known = " and ".join(isomer.name for isomer in isomers)
         raise InputError(f"{name} has an E and a Z isomer. Name one: CoolProp has {known}.")
     if is_refrigerant_number(name):
         raise InputError(
@@ -114,9 +149,9 @@ def find_component(name: str) -> Component:
         )
     names = (known for known in (*_index(), *_blends()) if not is_refrigerant_number(known))
     raise InputError(
-        f"unknown fluid '{name}'.{suggestion(_key(name), names)} Give a name or CAS number "
+        f"unknown fluid '{name}'.{suggestion(name_key(name), names)} Give a name or CAS number "
         "that CoolProp or the chemicals package knows; in a config, any other fluid needs "
-        "`constants: {molar_mass: ...}` or `{formula: ...}`."
+        "`constants: {smiles: ...}`, `{formula: ...}` or `{molar_mass: ...}`."
     )
 
 

@@ -5,13 +5,13 @@ build, and it accepts formulas and names that several isomers share.
 """
 
 import re
+from collections import defaultdict
 from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from importlib.util import find_spec, module_from_spec
 from typing import NamedTuple
 
-from isenthalp.eos.tables import read_rows
 from isenthalp.errors import InputError
 
 # The curated lists come first. The last holds 71,000 compounds, and is read only if need be.
@@ -34,14 +34,17 @@ _CHEMICAL_WORD = re.compile(
 _LOCANTS = re.compile(r"\b(\d+|[omp]|cis|trans|sec|tert|alpha|beta|gamma)-|\(\d?[ezrs]\)-|-")
 
 
-class Compound(NamedTuple):
+class Entry(NamedTuple):
+    """A row of the lists."""
+
     name: str
     cas: str
     formula: str
     molar_mass: float  # kg/mol
     smiles: str
-    inchi: str  # without its prefix
+    inchi: str
     inchikey: str
+    synonyms: tuple[str, ...]  # PubChem's, which include trade names and the names of other things
 
 
 def _folded(text: str) -> str:
@@ -75,11 +78,6 @@ def _rows_with(name: str, key: str) -> list[list[str]]:
     return rows
 
 
-def _compound(row: list[str]) -> Compound:
-    mass = float(row[_MASS]) / 1e3
-    return Compound(row[_NAME], row[_CAS], row[_FORMULA], mass, *row[_SMILES:_IUPAC])
-
-
 def _is_exact_synonym(key: str, row: list[str]) -> bool:
     """False for an abbreviation, a trade name, a formula, and a name that omits the isomer."""
     if len(key) < _SHORTEST_SYNONYM or key in (_folded(row[_FORMULA]), _folded(row[_SMILES])):
@@ -90,58 +88,56 @@ def _is_exact_synonym(key: str, row: list[str]) -> bool:
     return bare == own.replace("-", "") or bare != _LOCANTS.sub("", own)
 
 
+def _entry(row: list[str]) -> Entry:
+    mass, inchi = float(row[_MASS]) / 1e3, row[_INCHI] and f"InChI=1S/{row[_INCHI]}"
+    codes = row[_SMILES], inchi, row[_INCHIKEY]
+    return Entry(row[_NAME], row[_CAS], row[_FORMULA], mass, *codes, tuple(row[_IUPAC:]))
+
+
 @cache
-def find_compound(text: str) -> Compound | None:
-    """The compound with exactly this name, CAS number, InChI or InChIKey, if there is only one."""
-    key = _folded(re.sub(r"(?i)^inchi(=1s?/|key=)", "", " ".join(text.split())))
+def _offsets(name: str) -> dict[bytes, list[int]]:
+    """Where the rows of each CAS number, formula and InChIKey start in a list."""
+    index, offset = defaultdict(list), 0
+    with _file(name).open("rb") as file:
+        for line in file:
+            cells = line.split(b"\t", _IUPAC)
+            for column in (_CAS, _FORMULA, _INCHIKEY):
+                index[cells[column]].append(offset)
+            offset += len(line)
+    return dict(index)
+
+
+def _indexed(name: str, cell: str) -> list[Entry]:
+    entries = []
+    with _file(name).open("rb") as file:
+        for offset in _offsets(name).get(cell.encode(), []):
+            file.seek(offset)
+            entries.append(_entry(file.readline().decode().rstrip("\r\n").split("\t")))
+    return entries
+
+
+def _only(entries: list[Entry]) -> Entry | None:
+    return entries[0] if len({entry.inchikey for entry in entries}) == 1 else None
+
+
+@cache
+def by_code(code: str) -> Entry | None:
+    """The compound with this CAS number or InChIKey."""
+    return _only(next(filter(None, (_indexed(name, code) for name in _LISTS)), []))
+
+
+@cache
+def by_name(text: str) -> Entry | None:
+    """The compound with exactly this name, if there is only one."""
+    key = _folded(" ".join(text.split()))
     for name in _LISTS if key else ():
-        rows = _rows_with(name, key)
-        own = [
-            row
-            for row in rows
-            if key in [_folded(row[i]) for i in (_CAS, _INCHI, _INCHIKEY, _IUPAC, _NAME)]
-        ]
-        matches = own or [row for row in rows if _is_exact_synonym(key, row)]
-        if len({row[_INCHIKEY] for row in matches}) == 1:
-            return _compound(matches[0])
-        if rows:
-            break
+        if rows := _rows_with(name, key):
+            own = [row for row in rows if key in (_folded(row[_IUPAC]), _folded(row[_NAME]))]
+            return _only([*map(_entry, own or [r for r in rows if _is_exact_synonym(key, r)])])
     return None
 
 
 @cache
-def isomers(formula: str) -> list[tuple[Compound, list[str]]]:
-    """Each listed compound of this formula, written in Hill's order, with all its names."""
-    rows = (row for name in _LISTS for row in _rows_with(name, _folded(formula)))
-    return [(_compound(row), row[_IUPAC:]) for row in rows if row[_FORMULA] == formula]
-
-
-def formula_atoms(formula: str) -> dict[str, float]:
-    """The number of atoms of each element in a formula such as C4H10O2 or CH3(CH2)4OH."""
-    masses = _atomic_masses()
-    groups: list[dict[str, float]] = [{}]
-    text = formula.replace(" ", "").translate(str.maketrans("₀₁₂₃₄₅₆₇₈₉[]", "0123456789()"))
-    parts = re.findall(r"(\()|([A-Z][a-z]?|\))(\d+(?:\.\d+)?)?|(.)", text)
-    for opening, symbol, count, _ in parts:
-        if opening:
-            groups.append({})
-            continue
-        if symbol not in masses and not (symbol == ")" and len(groups) > 1):
-            break
-        for element, number in (groups.pop() if symbol == ")" else {symbol: 1.0}).items():
-            groups[-1][element] = groups[-1].get(element, 0) + number * float(count or 1)
-    else:
-        if len(groups) == 1 and any(groups[0].values()):
-            return groups[0]
-    raise InputError(f"cannot read the formula '{formula}'. Write it as in C4H10O2 or C8H15BF4N2.")
-
-
-def formula_mass(formula: str) -> float:
-    """The molar mass in kg/mol."""
-    masses = _atomic_masses()
-    return sum(count * masses[element] for element, count in formula_atoms(formula).items()) / 1e3
-
-
-@cache
-def _atomic_masses() -> dict[str, float]:
-    return {row["symbol"]: float(row["g_per_mol"]) for row in read_rows(__package__, "elements")}
+def isomers(formula: str) -> list[Entry]:
+    """Each listed compound of this formula, written in Hill's order."""
+    return [entry for name in _LISTS for entry in _indexed(name, formula)]

@@ -1,0 +1,1 @@
+"""Which compound a name, a code or a structure stands for. Start with `identity.resolve`."""
