@@ -6,9 +6,7 @@ import numpy as np
 import pandas as pd
 from CoolProp.CoolProp import FluidsList, PropsSI
 
-from isenthalp.eos.registry import MODELS
-from isenthalp.eos.substance import Options
-from isenthalp.fit.observations import (
+from isenthalp.data.observations import (
     CP,
     CV,
     P_SAT,
@@ -20,6 +18,8 @@ from isenthalp.fit.observations import (
     Observations,
     W,
 )
+from isenthalp.eos.registry import MODELS
+from isenthalp.eos.substance import Options
 from isenthalp.fluids.library import library_fluid
 from isenthalp.readers.dataset import PROPERTY_COLUMNS
 from isenthalp.readers.reader import read_datasets

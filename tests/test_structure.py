@@ -15,7 +15,7 @@ PACKAGE = ROOT / "workflow" / "isenthalp"
 _BASE = {"arrays", "errors", "words", "bundle", "labels", "cores", "typeset"}
 _PHYSICS = (
     *("numerics", "eos", "compounds", "autodiff", "equilibrium", "fluids", "backends"),
-    *("state", "valves", "fit", "sound", "score"),
+    *("data", "state", "valves", "fit", "sound", "score"),
 )
 
 

@@ -6,7 +6,7 @@ import resource
 import numpy as np
 
 from benchmarks.timing import seconds
-from isenthalp.fit.observations import RHO
+from isenthalp.data.observations import RHO
 from samples import fluid_named, sampled
 from validation.fits import NOISE, fit
 

@@ -4,9 +4,9 @@ from time import process_time
 
 import numpy as np
 
+from isenthalp.data.observations import CP, RHO, Observations, W
 from isenthalp.eos.registry import MODELS
 from isenthalp.fit.liquid.fit import fit_liquid
-from isenthalp.fit.observations import CP, RHO, Observations, W
 from isenthalp.state.properties import FluidModel
 from samples import fluid_named, mesh, sampled
 

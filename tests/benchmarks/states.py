@@ -13,8 +13,8 @@ from CoolProp.CoolProp import PropsSI
 
 import isenthalp
 from benchmarks.timing import seconds
+from isenthalp.data.observations import Observations, W
 from isenthalp.eos.substance import R
-from isenthalp.fit.observations import Observations, W
 from isenthalp.fit.sampling import sample_reference
 from isenthalp.formats.fits import StoredFit, write_fit
 from samples import fluid_named, sampled, truth

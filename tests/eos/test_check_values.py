@@ -9,10 +9,10 @@ import pytest
 import isenthalp
 from isenthalp.autodiff.equation import Equation
 from isenthalp.backends.roots import stable_root
+from isenthalp.data.observations import CP, RHO
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Component, R, Substance
 from isenthalp.errors import InputError
-from isenthalp.fit.observations import CP, RHO
 from isenthalp.labels import Phase, Reason
 from samples import aad, fluid_named, mesh, model_of, published, truth
 from validation import stations, survey

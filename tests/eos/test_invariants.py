@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from isenthalp.arrays import blocks
+from isenthalp.data.observations import CP
 from isenthalp.eos import refitted, registry
 from isenthalp.eos.substance import R
-from isenthalp.fit.observations import CP
 from isenthalp.labels import REFERENCE_MODELS, Reason, Status
 from samples import fluid_named, mesh, model_of, truth
 from validation.survey import survey_model

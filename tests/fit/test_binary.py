@@ -8,13 +8,13 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 import isenthalp
+from isenthalp.data.composition import MixtureData, samples
+from isenthalp.data.observations import CP, RHO, Observations, TooFewPoints, W
 from isenthalp.eos.refitted import STOCK, distance_beyond
 from isenthalp.eos.registry import MODELS
 from isenthalp.equilibrium.mixtures import mixture_of
 from isenthalp.errors import InputError
-from isenthalp.fit.mixtures.data import MixtureData, samples
 from isenthalp.fit.mixtures.refit import fit_binary
-from isenthalp.fit.observations import CP, RHO, Observations, TooFewPoints, W
 from isenthalp.formats.fits import StoredFit, read_fit, write_fit
 from isenthalp.state.properties import FluidModel
 from samples import fluid_named, mesh

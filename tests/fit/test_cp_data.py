@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from isenthalp.data.observations import CP
 from isenthalp.eos.registry import MODELS
 from isenthalp.fit.cp_data import smooth_cp
-from isenthalp.fit.observations import CP
 from isenthalp.fluids.measured_cp import MeasuredCp
 from isenthalp.labels import Status
 from isenthalp.state.properties import FluidModel

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from isenthalp.fit.observations import CP, RHO, Observations, TooFewPoints, W
+from isenthalp.data.observations import CP, RHO, Observations, TooFewPoints, W
 from isenthalp.labels import CP_SOURCES, Status
 from isenthalp.steps.residuals import findings
 from samples import fluid_named, from_files, mesh, nad, sampled, truth

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
 
+from isenthalp.data.observations import CP, RHO, RHO_LIQUID, Observations, TooFewPoints, W
 from isenthalp.eos.registry import MODELS
 from isenthalp.fit.liquid.fit import fit_liquid, remarks_on
-from isenthalp.fit.observations import CP, RHO, RHO_LIQUID, Observations, TooFewPoints, W
 from isenthalp.fluids.constants import Given, unlisted_substance
 from isenthalp.fluids.reference_cp import reference_liquid_cp
 from isenthalp.fluids.unlisted import unlisted_fluid

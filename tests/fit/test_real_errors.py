@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from isenthalp.data.observations import CP, P_SAT, RHO, Observations, W
+from isenthalp.data.phase import placed
 from isenthalp.fit.agreement import missed_series
-from isenthalp.fit.observations import CP, P_SAT, RHO, Observations, W
-from isenthalp.fit.placement import placed
 from isenthalp.labels import Phase
 from samples import fluid_named, mesh, sampled, truth
 from validation import fits, saturation

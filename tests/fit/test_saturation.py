@@ -13,14 +13,14 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from isenthalp.autodiff.equation import Equation, Residual
+from isenthalp.data.observations import CV, P_SAT, RHO, RHO_LIQUID, RHO_VAPOUR, B, Observations, W
+from isenthalp.data.phase import placed
 from isenthalp.eos.registry import MODELS
 from isenthalp.export.coolprop import CannotExport, export_fit, fluid_file
 from isenthalp.fit.helmholtz import prior
 from isenthalp.fit.helmholtz.linearised import linearise
 from isenthalp.fit.helmholtz.suitability import missing_data
 from isenthalp.fit.helmholtz.terms import TermEquation
-from isenthalp.fit.observations import CV, P_SAT, RHO, RHO_LIQUID, RHO_VAPOUR, B, Observations, W
-from isenthalp.fit.placement import placed
 from isenthalp.fluids.vapour_pressure import acentric_factor
 from isenthalp.formats.fits import StoredFit, read_fit, write_fit
 from isenthalp.labels import CP_SOURCES, Phase, Status

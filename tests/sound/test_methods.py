@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
 
-from isenthalp.fit.observations import CP, RHO, Observations, W
+from isenthalp.data.observations import CP, RHO, Observations, W
 from isenthalp.labels import Status
 from isenthalp.sound.methods import SoundSolver
 from isenthalp.sound.start import MissingStart

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from isenthalp.data.observations import CP, RHO, Observations, W
 from isenthalp.fit.liquid.fit import fit_liquid
-from isenthalp.fit.observations import CP, RHO, Observations, W
 from isenthalp.sound.methods import SoundSolver
 from samples import fluid_named, mesh, model_of, sampled
 from validation.acoustic import ARGON_P, ARGON_T

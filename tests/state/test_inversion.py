@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from isenthalp.fit.observations import RHO
+from isenthalp.data.observations import RHO
 from isenthalp.labels import Status
 from isenthalp.state.inversion import inversion_curve
 from samples import fluid_named, mesh, model_of, sampled

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from isenthalp.data.observations import TooFewPoints
 from isenthalp.eos.registry import MODELS
-from isenthalp.fit.observations import TooFewPoints
 from isenthalp.formats.files import read_json
 from isenthalp.labels import Phase, Status
 from isenthalp.readers.dataset import Dataset

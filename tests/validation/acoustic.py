@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from isenthalp.fit.observations import RHO, W
+from isenthalp.data.observations import RHO, W
 from isenthalp.labels import Status
 from isenthalp.sound.methods import SoundSolver
 from samples import aad, fluid_named, from_files, mesh, sampled, truth

@@ -7,10 +7,10 @@ import pandas as pd
 from CoolProp.CoolProp import PropsSI
 from scipy.spatial import Delaunay
 
+from isenthalp.data.observations import CP, RHO, Observations, W
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.tables import read_rows
 from isenthalp.fit.liquid.fit import fit_liquid
-from isenthalp.fit.observations import CP, RHO, Observations, W
 from isenthalp.fluids.constants import Given, unlisted_substance
 from isenthalp.fluids.unlisted import unlisted_fluid
 from isenthalp.labels import Status

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from isenthalp.backends.choice import choose_backend
+from isenthalp.data.composition import MixtureData, composition_uncertainty
+from isenthalp.data.observations import RHO, Observations, TooFewPoints
 from isenthalp.eos.mixing import with_binary
 from isenthalp.eos.refitted import STOCK
 from isenthalp.eos.registry import MODELS
 from isenthalp.equilibrium.mixtures import mixture_of
 from isenthalp.errors import InputError
-from isenthalp.fit.mixtures.data import MixtureData, composition_uncertainty
 from isenthalp.fit.mixtures.refit import fit_binary
-from isenthalp.fit.observations import RHO, Observations, TooFewPoints
 from isenthalp.fluids.library import library_fluid
 from isenthalp.fluids.reference_cp import reference_liquid_cp
 from isenthalp.labels import Phase, Status

@@ -7,9 +7,9 @@ import numpy as np
 from CoolProp.CoolProp import PropsSI
 from scipy.spatial import Delaunay
 
+from isenthalp.data.observations import P_SAT, RHO, Observations, W
 from isenthalp.eos.registry import MODELS
 from isenthalp.export import coolprop
-from isenthalp.fit.observations import P_SAT, RHO, Observations, W
 from isenthalp.fluids.constants import Given, unlisted_substance
 from isenthalp.fluids.unlisted import unlisted_fluid
 from isenthalp.formats.fits import StoredFit

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from isenthalp.arrays import Floats
+from isenthalp.data.observations import Observations
 from isenthalp.fit.error_model import UNSTATED
-from isenthalp.fit.observations import Observations
 
 _SIGNIFICANT = 3.0  # a difference, in units of the combined standard uncertainty
 _MISSED_STATED = 5.0  # a median deviation from the fit, in units of the stated uncertainty

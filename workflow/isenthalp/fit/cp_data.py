@@ -3,8 +3,8 @@
 import numpy as np
 
 from isenthalp.arrays import Floats
+from isenthalp.data.observations import CP
 from isenthalp.fit.error_model import UNSTATED
-from isenthalp.fit.observations import CP
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.fluids.measured_cp import MeasuredCp
 from isenthalp.numerics.error_map import error_map

@@ -19,7 +19,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from isenthalp.arrays import Floats, Mask
-from isenthalp.fit.observations import (
+from isenthalp.data.observations import (
     CP,
     CV,
     P_SAT,

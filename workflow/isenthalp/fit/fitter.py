@@ -14,13 +14,13 @@ from isenthalp.arrays import Floats
 from isenthalp.autodiff.equation import Equation
 from isenthalp.backends.derivatives import StateDerivatives, derivatives_of, sensitivity
 from isenthalp.backends.symbolic import SymbolicBackend
+from isenthalp.data.observations import RHO, Observations, TooFewPoints, require
+from isenthalp.data.phase import placed
 from isenthalp.eos.fitted import Fit
 from isenthalp.eos.model import Model
 from isenthalp.fit.classical.recipes import RECIPES, Densities, density_deviation
 from isenthalp.fit.helmholtz import fit as flexible
 from isenthalp.fit.helmholtz.suitability import MIN_POINTS, MIN_TEMPERATURES
-from isenthalp.fit.observations import RHO, Observations, TooFewPoints, require
-from isenthalp.fit.placement import placed
 from isenthalp.fit.result import FitResult, Residuals, covered_region, folds
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.numerics.error_map import error_map

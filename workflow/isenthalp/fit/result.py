@@ -6,9 +6,9 @@ from typing import Any, Self
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask
+from isenthalp.data.observations import Observations, isotherms
 from isenthalp.eos.fitted import THIN, Fit
 from isenthalp.eos.model import Model
-from isenthalp.fit.observations import Observations, isotherms
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.numerics.region import Region
 

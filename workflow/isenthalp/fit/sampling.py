@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from isenthalp.data.observations import RHO, Observations
 from isenthalp.eos.registry import MODELS
-from isenthalp.fit.observations import RHO, Observations
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.labels import Status
 from isenthalp.state.properties import FluidModel

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from isenthalp.arrays import Floats
-from isenthalp.fit.observations import CP, RHO
+from isenthalp.data.observations import CP, RHO
 from isenthalp.sound.marching import Fields, march
 from isenthalp.sound.smoothed import Smoothed
 from isenthalp.sound.start import Start, pressure_slack

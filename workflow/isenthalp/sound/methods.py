@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from isenthalp.fit.observations import Observations, W, isotherms
+from isenthalp.data.observations import Observations, W, isotherms
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.labels import Status
 from isenthalp.sound.gridded import from_fields

@@ -3,8 +3,8 @@
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask
+from isenthalp.data.observations import RHO, Observations, W
 from isenthalp.fit.error_model import UNSTATED
-from isenthalp.fit.observations import RHO, Observations, W
 from isenthalp.fit.result import Residuals
 from isenthalp.numerics.patch import Patch
 from isenthalp.numerics.region import Region

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask
+from isenthalp.data.observations import CP, RHO, Observations, isotherms
 from isenthalp.eos.registry import MODELS
 from isenthalp.errors import InputError
 from isenthalp.fit.error_model import UNSTATED
-from isenthalp.fit.observations import CP, RHO, Observations, isotherms
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.labels import Status
 from isenthalp.sound.smoothed import DRAWS, Smoothed, coverage, generator

@@ -8,8 +8,8 @@ import numpy as np
 from isenthalp.arrays import Floats
 from isenthalp.backends.derivatives import sensitivity
 from isenthalp.backends.symbolic import SymbolicBackend
+from isenthalp.data.observations import CP, RHO, Observations, W
 from isenthalp.fit.helmholtz.fit import MODEL, fit_flexible
-from isenthalp.fit.observations import CP, RHO, Observations, W
 from isenthalp.sound.smoothed import Smoothed
 from isenthalp.sound.solution import Solution, Values
 from isenthalp.sound.start import Start

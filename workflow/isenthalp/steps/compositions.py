@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from isenthalp.arrays import Floats
+from isenthalp.data.composition import MixtureData, composition_uncertainty, members
+from isenthalp.data.observations import Observations
 from isenthalp.eos.substance import Substance
-from isenthalp.fit.mixtures.data import MixtureData, composition_uncertainty, members
-from isenthalp.fit.observations import Observations
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.readers.composition import SAME_COMPOSITION, fractions_of
 from isenthalp.steps.inputs import Source

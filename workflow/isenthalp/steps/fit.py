@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
+from isenthalp.data.observations import TooFewPoints
 from isenthalp.eos.registry import MODELS
 from isenthalp.errors import InputError
-from isenthalp.fit.observations import TooFewPoints
 from isenthalp.formats.columns import RESIDUALS
 from isenthalp.formats.fits import StoredFit, write_fit
 from isenthalp.formats.parquet import write_table

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from isenthalp.data.composition import MixtureData
+from isenthalp.data.observations import Observations, TooFewPoints
 from isenthalp.eos.model import Model
 from isenthalp.eos.refitted import STOCK
 from isenthalp.eos.registry import MODELS
 from isenthalp.errors import InputError
 from isenthalp.fit.fitter import Fitter
 from isenthalp.fit.liquid.fit import fit_liquid
-from isenthalp.fit.mixtures.data import MixtureData
 from isenthalp.fit.mixtures.fixed import with_composition_error, with_composition_in_u
 from isenthalp.fit.mixtures.refit import fit_binary
-from isenthalp.fit.observations import Observations, TooFewPoints
 from isenthalp.fit.result import FitResult
 from isenthalp.fit.sampling import default_range, sample_reference
 from isenthalp.formats.files import replacing

@@ -10,8 +10,8 @@ import pandas as pd
 from isenthalp.arrays import Floats
 from isenthalp.config import grids
 from isenthalp.config.default_grid import covering_isobars, covering_temperatures
+from isenthalp.data.observations import QUANTITIES, UNLABELLED, Observations
 from isenthalp.eos.registry import MODELS
-from isenthalp.fit.observations import QUANTITIES, UNLABELLED, Observations
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.formats.files import read_json, replacing, write_json
 from isenthalp.formats.fits import read_fit

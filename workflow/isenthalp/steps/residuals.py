@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from isenthalp.arrays import Floats
+from isenthalp.data.observations import P_SAT, QUANTITIES
 from isenthalp.fit.agreement import missed_series
-from isenthalp.fit.observations import P_SAT, QUANTITIES
 from isenthalp.fit.result import FitResult, Residuals
 from isenthalp.steps.inputs import REFERENCE_SET, Source
 

@@ -6,12 +6,12 @@ Both take fitting. The fits are kept, so that the rule `fit` repeats none of the
 from contextlib import suppress
 from pathlib import Path
 
+from isenthalp.data.observations import W
 from isenthalp.eos.refitted import STOCK
 from isenthalp.eos.registry import MODELS
 from isenthalp.errors import InputError
 from isenthalp.fit.liquid.fit import remarks_on
 from isenthalp.fit.liquid.selection import is_liquid_on_one_isobar
-from isenthalp.fit.observations import W
 from isenthalp.formats.files import write_json
 from isenthalp.steps.fitting import FluidFits
 from isenthalp.steps.notes import Outcome

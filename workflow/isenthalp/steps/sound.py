@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from isenthalp.arrays import Floats, blocks
-from isenthalp.fit.observations import CP, RHO
+from isenthalp.data.observations import CP, RHO
 from isenthalp.fit.result import Residuals
 from isenthalp.formats.columns import RESIDUALS, SOUND
 from isenthalp.formats.files import replacing

@@ -14,11 +14,11 @@ import numpy as np
 
 from isenthalp.arrays import Floats
 from isenthalp.autodiff.equation import Equation
+from isenthalp.data.observations import Observations, TooFewPoints, isotherms
 from isenthalp.eos import dense, virial
 from isenthalp.eos.model import Expr
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import R, Substance
-from isenthalp.fit.observations import Observations, TooFewPoints, isotherms
 from isenthalp.numerics.regression import compress, posterior
 
 # ∂(ρZ)/∂ρ vanishes at the critical point, where a point's weight would grow without bound.

@@ -17,12 +17,12 @@ from scipy.optimize import brentq, minimize_scalar
 
 from isenthalp.arrays import Floats, Mask
 from isenthalp.autodiff.equation import Equation
+from isenthalp.data.observations import Observations, isotherms, require
 from isenthalp.eos import song_mason, virial
 from isenthalp.eos.dense import boyle_temperature
 from isenthalp.eos.model import Model, series
 from isenthalp.eos.substance import R, Substance
 from isenthalp.fit.classical.linear import MIN_ISOTHERM_SLOPE, Solution, fit_linear
-from isenthalp.fit.observations import Observations, isotherms, require
 from isenthalp.numerics.regression import upper_root
 
 _VIRIAL_LIMIT = 0.25  # of the critical density; twice that doubles the error of μJT

@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 from scipy.linalg import solve_triangular
 
 from isenthalp.arrays import Floats
+from isenthalp.data.observations import CP, CV, P_SAT, Observations, W, isotherms
 from isenthalp.eos.helmholtz import TERMS
 from isenthalp.eos.model import GENERALIZED_OMEGA
 from isenthalp.eos.substance import R, Substance
@@ -28,7 +29,6 @@ from isenthalp.fit.helmholtz.linearised import cv_gradient, stiffness_gradient, 
 from isenthalp.fit.helmholtz.liquid_cv import is_dense_liquid
 from isenthalp.fit.helmholtz.saturation import coldest_saturation, saturated_states
 from isenthalp.fit.helmholtz.terms import TermEquation
-from isenthalp.fit.observations import CP, CV, P_SAT, Observations, W, isotherms
 from isenthalp.fluids.fluid import Fluid
 
 _SIGMA_STIFFNESS = 0.005  # (∂p/∂ρ)/RT at the critical point: as if Tc were 0.3 % off

@@ -7,6 +7,8 @@ import numpy as np
 from isenthalp.arrays import Floats, Mask, blocks
 from isenthalp.autodiff.equation import Equation
 from isenthalp.backends.derivatives import derivatives_of, sensitivity
+from isenthalp.data.observations import CP, CV, P_SAT, B, Observations, TooFewPoints, W
+from isenthalp.data.phase import placed
 from isenthalp.eos.fitted import Fit
 from isenthalp.eos.registry import MODELS
 from isenthalp.fit.agreement import disagreements
@@ -24,8 +26,6 @@ from isenthalp.fit.helmholtz.uncertainty import (
     undetermined_cv_factor,
     vapour_discrepancy,
 )
-from isenthalp.fit.observations import CP, CV, P_SAT, B, Observations, TooFewPoints, W
-from isenthalp.fit.placement import placed
 from isenthalp.fit.result import FitResult, Residuals, covered_region, covered_vapour
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.numerics.regression import upper_root

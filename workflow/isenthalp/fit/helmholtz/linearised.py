@@ -9,12 +9,12 @@ from isenthalp.arrays import Floats, blocks
 from isenthalp.autodiff.equation import Equation, Residual
 from isenthalp.backends.derivatives import StateDerivatives, derivatives_of, sensitivity
 from isenthalp.backends.roots import density_in_phase
+from isenthalp.data.observations import CP, CV, P_SAT, RHO, SATURATION, B, Observations, W
+from isenthalp.data.phase import pressure_in_phase
 from isenthalp.eos.helmholtz import TERMS
 from isenthalp.eos.substance import R
 from isenthalp.fit.helmholtz.saturation import saturated_states
 from isenthalp.fit.helmholtz.terms import TermEquation
-from isenthalp.fit.observations import CP, CV, P_SAT, RHO, SATURATION, B, Observations, W
-from isenthalp.fit.placement import pressure_in_phase
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.labels import Phase
 

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from isenthalp.arrays import Floats, Mask
+from isenthalp.data.observations import CP, CV, Observations
 from isenthalp.fit.helmholtz import prior
 from isenthalp.fit.helmholtz.linearised import cv_gradient, linearise, stiffness_gradient
 from isenthalp.fit.helmholtz.terms import TermEquation
-from isenthalp.fit.observations import CP, CV, Observations
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.numerics.regression import compress, posterior
 

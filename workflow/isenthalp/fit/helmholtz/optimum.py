@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isenthalp.arrays import Floats, blocks
+from isenthalp.data.observations import CP, CV, P_SAT, RHO, RHO_LIQUID, Observations, W
 from isenthalp.eos.helmholtz import TERMS
 from isenthalp.fit.error_model import ErrorModel
 from isenthalp.fit.helmholtz import prior
@@ -18,7 +19,6 @@ from isenthalp.fit.helmholtz.linearised import linearise
 from isenthalp.fit.helmholtz.liquid_cv import cv_modes
 from isenthalp.fit.helmholtz.steps import damped_step, first_guess, limit_softening
 from isenthalp.fit.helmholtz.terms import TermEquation
-from isenthalp.fit.observations import CP, CV, P_SAT, RHO, RHO_LIQUID, Observations, W
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.numerics.hyperprior import Hyperprior
 from isenthalp.numerics.regression import Posterior, compress, posterior, triangle

@@ -9,10 +9,10 @@ pressure in the coefficients c needs only the terms' values in the two phases:
 import numpy as np
 
 from isenthalp.arrays import Floats
+from isenthalp.data.observations import P_SAT, RHO, RHO_LIQUID, Observations
 from isenthalp.eos.boiling import BoilingCurve
 from isenthalp.eos.substance import R
 from isenthalp.fit.helmholtz.terms import TermEquation
-from isenthalp.fit.observations import P_SAT, RHO, RHO_LIQUID, Observations
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.labels import Phase
 from isenthalp.state.maxwell import Coexistence, coexistence

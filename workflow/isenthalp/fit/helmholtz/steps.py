@@ -8,14 +8,14 @@ from isenthalp.arrays import Floats
 from isenthalp.autodiff.equation import Equation, Residual
 from isenthalp.backends.derivatives import derivatives_of
 from isenthalp.backends.roots import density_in_phase
+from isenthalp.data.observations import CP, CV, RHO, SATURATION, Observations, W
+from isenthalp.data.phase import pressure_in_phase
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import R
 from isenthalp.fit.helmholtz import prior
 from isenthalp.fit.helmholtz.linearised import cv_gradient, stiffness_gradient
 from isenthalp.fit.helmholtz.saturation import coldest_saturation, liquid_density_estimate
 from isenthalp.fit.helmholtz.terms import TermEquation
-from isenthalp.fit.observations import CP, CV, RHO, SATURATION, Observations, W
-from isenthalp.fit.placement import pressure_in_phase
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.fluids.vapour_pressure import vapour_pressure
 from isenthalp.labels import Phase

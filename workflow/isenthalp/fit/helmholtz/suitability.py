@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from isenthalp.fit.observations import P_SAT, RHO, RHO_LIQUID, B, Observations, W, isotherms
-from isenthalp.fit.placement import placed
+from isenthalp.data.observations import P_SAT, RHO, RHO_LIQUID, B, Observations, W, isotherms
+from isenthalp.data.phase import placed
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.fluids.vapour_pressure import vapour_pressure
 from isenthalp.labels import Phase

@@ -8,11 +8,11 @@ import numpy as np
 from isenthalp.arrays import Floats, Mask
 from isenthalp.autodiff.equation import Equation
 from isenthalp.backends.derivatives import derivatives_of
+from isenthalp.data.observations import P_SAT, Observations, W, isotherms
 from isenthalp.eos.fitted import Fit
 from isenthalp.eos.helmholtz import TERMS
 from isenthalp.fit.helmholtz.linearised import cv_gradient
 from isenthalp.fit.helmholtz.optimum import Optimum, coefficients_of
-from isenthalp.fit.observations import P_SAT, Observations, W, isotherms
 from isenthalp.fit.result import FOLDS
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.numerics.error_map import error_map

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from isenthalp.arrays import Floats
+from isenthalp.data.observations import CP, RHO, Observations, isotherms
 from isenthalp.eos.liquid import PARAMETERS, LiquidSurface
 from isenthalp.fit.liquid.errors import USUAL
 from isenthalp.fit.liquid.prior import LN_CP, LN_V
 from isenthalp.fit.liquid.solve import Solver
-from isenthalp.fit.observations import CP, RHO, Observations, isotherms
 from isenthalp.fluids.fluid import ATMOSPHERE, Fluid
 from isenthalp.fluids.liquid_cp import least_uncertain
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isenthalp.arrays import Floats, Ints
-from isenthalp.fit.observations import CP, RHO, Observations, W, isotherms
+from isenthalp.data.observations import CP, RHO, Observations, W, isotherms
 from isenthalp.fluids.liquid_cp import LiquidCp
 
 

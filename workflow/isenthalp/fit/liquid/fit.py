@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask
+from isenthalp.data.observations import CP, RHO, Observations, TooFewPoints
 from isenthalp.eos.liquid import HIGHEST_T_ALPHA, LiquidSurface
 from isenthalp.eos.liquid_fit import LiquidFit
 from isenthalp.fit.liquid.checks import (
@@ -24,7 +25,6 @@ from isenthalp.fit.liquid.selection import (
     with_boiling_liquid,
 )
 from isenthalp.fit.liquid.solve import NoSurface, Solver, logarithm_of
-from isenthalp.fit.observations import CP, RHO, Observations, TooFewPoints
 from isenthalp.fit.result import FitResult, Residuals, folds
 from isenthalp.fluids.fluid import ATMOSPHERE, Fluid
 from isenthalp.fluids.liquid_cp import LiquidCp, least_uncertain

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask
+from isenthalp.data.observations import CP, RHO, RHO_LIQUID, Observations, TooFewPoints, W
 from isenthalp.eos.liquid import HIGHEST_REDUCED_T
 from isenthalp.eos.liquid_fit import LiquidLimits
 from isenthalp.fit.liquid.errors import ONE_ISOBAR_PA
-from isenthalp.fit.observations import CP, RHO, RHO_LIQUID, Observations, TooFewPoints, W
 from isenthalp.fluids.fluid import ATMOSPHERE, Fluid
 from isenthalp.labels import Phase
 

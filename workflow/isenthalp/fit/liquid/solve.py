@@ -19,6 +19,7 @@ import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
 from isenthalp.arrays import Floats, Mask
+from isenthalp.data.observations import CP, RHO, Observations, W
 from isenthalp.eos.liquid import PARAMETERS, LiquidState, LiquidSurface
 from isenthalp.fit.liquid.errors import (
     ROUGH_PER_SMOOTH,
@@ -29,7 +30,6 @@ from isenthalp.fit.liquid.errors import (
     SharedError,
 )
 from isenthalp.fit.liquid.prior import LN_CP, Prior
-from isenthalp.fit.observations import CP, RHO, Observations, W
 
 _MOST_ITERATIONS = 30
 _VOLUME_FIRST = 3  # iterations in which the scatter stays wide, while the surface comes near

@@ -7,14 +7,14 @@ compared with its reference equation. What that explains need not be blamed on k
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask, blocks
+from isenthalp.data.composition import MixtureData
+from isenthalp.data.observations import RHO
 from isenthalp.eos.mixing import Components
 from isenthalp.eos.model import Model
 from isenthalp.eos.registry import MODELS
 from isenthalp.equilibrium.density import branch_density
 from isenthalp.equilibrium.mixtures import mixture_of
 from isenthalp.equilibrium.phases import MIXTURE_BLOCK
-from isenthalp.fit.mixtures.data import MixtureData
-from isenthalp.fit.observations import RHO
 
 _OTHER_PHASE = 0.4  # two densities that differ by more lie on two sides of a boiling curve
 _MINOR = 0.01  # a component that never has this share of the volume is left out

@@ -9,6 +9,8 @@ from isenthalp.arrays import Floats, Mask, blocks
 from isenthalp.autodiff.mixture import Mixture
 from isenthalp.backends.derivatives import StateDerivatives
 from isenthalp.backends.nearby import mixture_derivatives, nearby_density
+from isenthalp.data.composition import MixtureData
+from isenthalp.data.observations import CP, RHO, W
 from isenthalp.eos.mixing import Binary, Components
 from isenthalp.eos.model import Model
 from isenthalp.eos.refitted import Key
@@ -16,8 +18,6 @@ from isenthalp.eos.substance import Substance
 from isenthalp.equilibrium.density import branch_density, stable_density
 from isenthalp.equilibrium.mixtures import altered_mixture
 from isenthalp.equilibrium.phases import MIXTURE_BLOCK
-from isenthalp.fit.mixtures.data import MixtureData
-from isenthalp.fit.observations import CP, RHO, W
 
 STEP = 1e-6  # of a parameter or a mole fraction, in a forward difference
 

@@ -18,8 +18,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from isenthalp.arrays import Floats, Ints, Mask
-from isenthalp.fit.mixtures.data import MixtureData, members
-from isenthalp.fit.observations import CP, RHO, W
+from isenthalp.data.composition import MixtureData, members
+from isenthalp.data.observations import CP, RHO, W
 
 _UNSTATED = {RHO: 2e-4, W: 2e-4, CP: 5e-3}  # relative uncertainty of a set that states none
 _LEAST_SCATTER = 0.3  # of a set's uncertainty

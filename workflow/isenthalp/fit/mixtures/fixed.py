@@ -12,12 +12,12 @@ import numpy as np
 from isenthalp.arrays import Floats
 from isenthalp.backends.derivatives import StateDerivatives
 from isenthalp.backends.nearby import mixture_derivatives, nearby_density
+from isenthalp.data.composition import MixtureData
+from isenthalp.data.observations import CP, RHO, Observations, W
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Substance
 from isenthalp.fit.error_model import UNSTATED
-from isenthalp.fit.mixtures.data import MixtureData
 from isenthalp.fit.mixtures.deviations import STEP, Comparison, ideal_heat_capacities
-from isenthalp.fit.observations import CP, RHO, Observations, W
 from isenthalp.fit.result import FitResult
 from isenthalp.numerics.error_map import error_map
 

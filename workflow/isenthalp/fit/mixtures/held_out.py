@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask
-from isenthalp.fit.mixtures.data import samples
+from isenthalp.data.composition import samples
+from isenthalp.data.observations import QUANTITIES
 from isenthalp.fit.mixtures.deviations import Comparison
 from isenthalp.fit.mixtures.estimate import Estimator
-from isenthalp.fit.observations import QUANTITIES
 from isenthalp.fit.result import folds
 
 _CLEAR_RATIO = 1.1  # average deviations that differ by less count as alike

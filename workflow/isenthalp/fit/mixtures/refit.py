@@ -3,16 +3,16 @@
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask
+from isenthalp.data.composition import MixtureData, members, samples
+from isenthalp.data.observations import CP, RHO, TooFewPoints, W, isotherms
 from isenthalp.eos.model import Model
 from isenthalp.eos.refitted import STOCK, BinaryFit
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
 from isenthalp.fit.agreement import disagreements
-from isenthalp.fit.mixtures.data import MixtureData, members, samples
 from isenthalp.fit.mixtures.deviations import Comparison, Solved
 from isenthalp.fit.mixtures.estimate import Estimator
 from isenthalp.fit.mixtures.held_out import hold_out, outcome, verdict
-from isenthalp.fit.observations import CP, RHO, TooFewPoints, W, isotherms
 from isenthalp.fit.result import FitResult, Residuals
 from isenthalp.numerics.error_map import error_map
 from isenthalp.numerics.region import Region

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from isenthalp.arrays import Floats, Ints, Mask
-from isenthalp.fit.observations import Observations
+from isenthalp.data.observations import Observations
 
 # Where no uncertainty is stated, that of a mole fraction is taken as that of a mixture made up by
 # weighing from commercial components: this much, or for a minor component this share of itself.

@@ -9,8 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask
-from isenthalp.eos.substance import R
-from isenthalp.fit.observations import (
+from isenthalp.data.observations import (
     CP,
     CV,
     P_SAT,
@@ -23,6 +22,7 @@ from isenthalp.fit.observations import (
     Observations,
     W,
 )
+from isenthalp.eos.substance import R
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.fluids.vapour_pressure import vapour_pressure
 from isenthalp.labels import Phase
