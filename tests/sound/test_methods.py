@@ -20,7 +20,7 @@ def solver(name, T, p, noise=0.0):
 
 
 def errors(solution, T, p):
-    return Errors.of(solution.evaluate(T, p).states, truth(solution.start.fluid, "mu", T, p))
+    return Errors.of(solution.evaluate(T, p), truth(solution.start.fluid, "mu", T, p))
 
 
 def test_the_method_follows_from_the_phase():
@@ -41,18 +41,18 @@ def test_the_method_follows_from_the_phase():
 def test_every_derived_property_inside_the_data_and_none_outside(name, method, states, at):
     T, p = np.array([at, (states[0].max() + 10, at[1]), (at[0], 1.1 * states[1].max())]).T
     derived = solver(name, *states).solve(method).evaluate(T, p)
-    assert derived.states.status.tolist() == [Status.OK] + [Status.OUT_OF_RANGE] * 2
+    assert derived.status.tolist() == [Status.OK] + [Status.OUT_OF_RANGE] * 2
     cp, cv, kappa = (
         PropsSI(key, "T", at[0], "P", at[1], name)
         for key in ("Cpmolar", "Cvmolar", "isothermal_compressibility")
     )
     for ours, theirs in (
-        (derived.states.Z, PropsSI("Z", "T", at[0], "P", at[1], name)),
+        (derived.Z, PropsSI("Z", "T", at[0], "P", at[1], name)),
         (
-            derived.states.alpha,
+            derived.alpha,
             PropsSI("isobaric_expansion_coefficient", "T", at[0], "P", at[1], name),
         ),
-        (derived.states.cp, cp),
+        (derived.cp, cp),
         (derived.cv, cv),
         (derived.kappa_T, kappa),
         (derived.kappa_s, kappa * cv / cp),
@@ -81,7 +81,7 @@ def test_ragged_noisy_isotherms(method):
 def test_an_integration_that_diverges_marks_nothing_wrong_as_ok(name, method, states):
     solution = solver(name, *states, 1e-4).solve(method)
     found = errors(solution, *states)
-    assert (solution.evaluate(*states).states.status == Status.NO_SOLUTION).any()
+    assert (solution.evaluate(*states).status == Status.NO_SOLUTION).any()
     assert (abs(found.ours - found.true) <= 3 * found.u)[found.ok].all()
 
 
@@ -96,11 +96,11 @@ def test_measured_starting_values_are_smoothed_and_their_errors_carry_through():
         return SoundSolver(fluid, data, (RHO, CP)).solve("isobar").evaluate(T, p)
 
     good, again, poor = solve(1e-3), solve(1e-3), solve(1e-2)
-    assert (good.states.u_mu == again.states.u_mu).all()
-    assert (abs(good.states.mu - truth(fluid, "mu", T, p)) < 2 * good.states.u_mu).all()
-    assert (abs(good.states.rho - truth(fluid, RHO, T, p)) < 2 * good.u_rho).all()
-    assert (poor.states.u_mu > 1e-2 * 0.8 * abs(poor.states.mu)).all()  # μ is inverse to cp
-    assert (poor.u_cp > 1e-2 * 0.8 * poor.states.cp).all() and (poor.u_cp > good.u_cp).all()
+    assert (good.u_mu == again.u_mu).all()
+    assert (abs(good.mu - truth(fluid, "mu", T, p)) < 2 * good.u_mu).all()
+    assert (abs(good.rho - truth(fluid, RHO, T, p)) < 2 * good.u_rho).all()
+    assert (poor.u_mu > 1e-2 * 0.8 * abs(poor.mu)).all()  # μ is inverse to cp
+    assert (poor.u_cp > 1e-2 * 0.8 * poor.cp).all() and (poor.u_cp > good.u_cp).all()
 
 
 def test_missing_starting_values_are_named_with_their_place():

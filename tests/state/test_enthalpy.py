@@ -25,7 +25,7 @@ from validation.acoustic import ARGON_P, ARGON_T
 def test_a_sound_table_has_the_real_enthalpy_and_entropy(name, method, data, states):
     fluid, (T, p) = fluid_named(name), mesh(*states)
     solution = SoundSolver(fluid, sampled(fluid, W, *mesh(*data)), ()).solve(method)
-    found = solution.evaluate(T, p, caloric=True).states
+    found = solution.evaluate(T, p, caloric=True)
     true = model_of(name, "reference").evaluate(T, p)
     assert found.h == pytest.approx(true.h, abs=1e-3 * np.ptp(true.h))
     assert found.s == pytest.approx(true.s, abs=1e-3 * np.ptp(true.s))

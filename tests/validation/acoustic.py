@@ -22,7 +22,7 @@ MEASURED = {
 
 
 def errors(solution, T, p):
-    return Errors.of(solution.evaluate(T, p).states, truth(solution.start.fluid, "mu", T, p))
+    return Errors.of(solution.evaluate(T, p), truth(solution.start.fluid, "mu", T, p))
 
 
 def argon(method, noise=0.0, seed=0):
@@ -57,7 +57,7 @@ def measured(name, external):
     """Errors of μJT, and the AAD of density, at the states of the sound speeds."""
     fluid, speeds = fluid_named(name), _speeds(name, external)
     solution = SoundSolver(fluid, speeds, ()).solve(MEASURED[name][0])
-    rho = solution.evaluate(speeds.T, speeds.p).states.rho
+    rho = solution.evaluate(speeds.T, speeds.p).rho
     return errors(solution, speeds.T, speeds.p), aad(rho, truth(fluid, RHO, speeds.T, speeds.p))
 
 
@@ -66,6 +66,6 @@ def toluene_without_reference_density(external):
     fluid, folder = fluid_named("toluene"), external / "measured" / "toluene"
     data = from_files(fluid, folder / "sound.csv", folder / "density_a.csv")
     other = from_files(fluid, folder / "density_b.csv")
-    states = SoundSolver(fluid, data, (RHO,)).solve("isobar").evaluate(other.T, other.p).states
+    states = SoundSolver(fluid, data, (RHO,)).solve("isobar").evaluate(other.T, other.p)
     ok = states.status == Status.OK
     return int(ok.sum()), aad(states.rho[ok], other.value[ok])

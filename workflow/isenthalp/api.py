@@ -16,6 +16,7 @@ from isenthalp.compounds.catalog import blend, identify, missing_pairs
 from isenthalp.eos.registry import MODELS, find_model
 from isenthalp.errors import InputError
 from isenthalp.fluids import quick_load
+from isenthalp.formats.state_columns import fields_of, read_columns
 from isenthalp.state.named import named_model, refitted_model, unlisted_compound
 from isenthalp.state.properties import FluidModel
 from isenthalp.units.analyses import Split, for_models
@@ -139,6 +140,7 @@ def properties(
     cp: str = "auto",
     normalise: bool = False,
     c6_split: Split = None,
+    columns: str | Iterable[str] | None = None,
 ) -> pd.DataFrame:
     """The Joule-Thomson coefficient μ = (∂T/∂p)_h = (Tα − 1)/(ρ·cp), and its companions.
 
@@ -148,7 +150,11 @@ def properties(
     "C6+" into hexane, heptane and octane. `eos` is a model's name or the path of a fit's JSON
     file. `cp` says where the heat capacity comes from.
 
-    Returns one row a state, in the tables' columns. Check `status` before using a number.
+    `columns` is a list of the tables' columns, or "all", which adds the compressibilities, cv, the
+    thermal pressure coefficient, the internal pressure, and a fit's u of each property. Only what
+    is asked for is computed.
+
+    Returns one row a state. Check `status` before using a number.
     If anything was split or lumped, the frame's `attrs["notes"]` says so.
 
     >>> row = properties("methane", T_K=300, p_Pa=5e6).iloc[0]
@@ -159,8 +165,10 @@ def properties(
 
     T, p = _columns(T_K=T_K, p_Pa=p_Pa)
     _check_positive(T_K=T, p_Pa=p)
+    names = read_columns(columns)
     label, model, _ = chosen = choose_model(fluid, eos, cp, normalise, c6_split)
-    frame = states_frame(label, model.model.name, model.basis, T, p, model.evaluate(T, p))
+    states = model.evaluate(T, p, wanted=fields_of(names))
+    frame = states_frame(label, model.model.name, model.basis, T, p, states, names)
     return _noted(frame, chosen)
 
 

@@ -25,7 +25,13 @@ _CONVERTED: dict[str, tuple[Dimension, str]] = {
     "J/mol": ("enthalpy", "_J_per_mol"),
     "m/s": ("speed", "_m_per_s"),
 }
-_UNCONVERTED = {"1/K": "_per_K", "1/Pa": "_per_Pa", "kg/m3": "_kg_per_m3", "J/kg": "_J_per_kg"}
+_UNCONVERTED = {
+    "1/K": "_per_K",
+    "1/Pa": "_per_Pa",
+    "Pa/K": "_Pa_per_K",
+    "kg/m3": "_kg_per_m3",
+    "J/kg": "_J_per_kg",
+}
 # A molar column, and the column that holds the same by mass.
 _BY_MASS = {"rho_mol_per_m3": "rho_kg_per_m3", "preheat_J_per_mol": "preheat_J_per_kg"}
 _ROUNDING = 1e-11  # relative, of a conversion to SI
@@ -69,7 +75,7 @@ def _from_si(values: "pd.Series[float]", name: str, unit: str, molar_mass: float
     # Every unit is a straight line in SI. A long step keeps its offset out of its slope's digits.
     zero, far = (to_si(value, unit, dimension, molar_mass) for value in (0.0, 2.0**30))
     slope = (far - zero) / 2.0**30
-    if name.startswith("u_"):
+    if name.startswith("u_") or name == "p_internal_Pa":  # differences have no gauge or offset
         return values / slope
     converted = (values - zero) / slope
     # Give back the number that was typed, before it became SI or an isobar of whole pascals.

@@ -52,6 +52,17 @@ COLUMNS = {
     "cv_J_per_mol_K": _number("J/(mol K)", "Isochoric heat capacity"),
     "kappa_T_per_Pa": _number("1/Pa", "Isothermal compressibility"),
     "kappa_s_per_Pa": _number("1/Pa", "Isentropic compressibility"),
+    "gamma_V_Pa_per_K": _number("Pa/K", "Thermal pressure coefficient"),
+    "p_internal_Pa": _number("Pa", "Internal pressure"),
+    "u_alpha_p_per_K": _number("1/K", "Standard uncertainty of the expansion coefficient"),
+    "u_w_m_per_s": _number("m/s", "Standard uncertainty of the speed of sound"),
+    "u_cv_J_per_mol_K": _number("J/(mol K)", "Standard uncertainty of cv"),
+    "u_kappa_T_per_Pa": _number("1/Pa", "Standard uncertainty of the isothermal compressibility"),
+    "u_kappa_s_per_Pa": _number("1/Pa", "Standard uncertainty of the isentropic compressibility"),
+    "u_gamma_V_Pa_per_K": _number(
+        "Pa/K", "Standard uncertainty of the thermal pressure coefficient"
+    ),
+    "u_p_internal_Pa": _number("Pa", "Standard uncertainty of the internal pressure"),
     "u_rho_mol_per_m3": _number("mol/m3", "Standard uncertainty of the density"),
     "u_cp_J_per_mol_K": _number("J/(mol K)", "Standard uncertainty of cp"),
     "branch": _text("lower or upper: below or above the temperature of the highest pressure"),
@@ -139,8 +150,17 @@ _STATES = (
     "alpha_p_per_K w_m_per_s phase status cp_source basis"
 )
 _ADDED = "reason rho_kg_per_m3 h_J_per_mol s_J_per_mol_K"
-TABLE = define_layout("table", _STATES, "fluid eos T_K p_Pa", optional=_ADDED)
-RECOMMENDED = define_layout("recommended", f"{_STATES} {_ADDED}", "fluid T_K p_Pa")
+_OF_SOUND = "cv_J_per_mol_K kappa_T_per_Pa kappa_s_per_Pa u_rho_mol_per_m3 u_cp_J_per_mol_K"
+_FURTHER = (
+    "gamma_V_Pa_per_K p_internal_Pa u_alpha_p_per_K u_w_m_per_s u_cv_J_per_mol_K u_kappa_T_per_Pa "
+    "u_kappa_s_per_Pa u_gamma_V_Pa_per_K u_p_internal_Pa"
+)
+_COMPANIONS = f"{_OF_SOUND} {_FURTHER}"
+COMPANIONS = tuple(_COMPANIONS.split())  # the library gives these only when it is asked
+TABLE = define_layout("table", _STATES, "fluid eos T_K p_Pa", optional=f"{_ADDED} {_COMPANIONS}")
+RECOMMENDED = define_layout(
+    "recommended", f"{_STATES} {_ADDED}", "fluid T_K p_Pa", optional=_COMPANIONS
+)
 SATURATION = define_layout(
     "saturation",
     "fluid eos T_K p_Pa rho_liquid_mol_per_m3 rho_vapour_mol_per_m3 h_vaporization_J_per_mol "
@@ -149,10 +169,7 @@ SATURATION = define_layout(
     optional="u_p_Pa reason",
 )
 SOUND = define_layout(
-    "sound",
-    f"{_STATES} cv_J_per_mol_K kappa_T_per_Pa kappa_s_per_Pa u_rho_mol_per_m3 u_cp_J_per_mol_K",
-    "fluid eos T_K p_Pa",
-    optional=_ADDED,
+    "sound", f"{_STATES} {_OF_SOUND}", "fluid eos T_K p_Pa", optional=f"{_ADDED} {_FURTHER}"
 )
 INVERSION = define_layout(
     "inversion", "fluid eos T_K p_Pa branch status basis", "fluid eos T_K p_Pa"

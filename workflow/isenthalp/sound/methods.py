@@ -72,7 +72,7 @@ class SoundSolver:
         """One method for each phase that has data; `surface` for a lone liquid that diverges."""
         if self._phases == [True]:
             speeds = self._points(True, W)
-            status = self.solve("isobar").evaluate(speeds.T, speeds.p).states.status
+            status = self.solve("isobar").evaluate(speeds.T, speeds.p).status
             if np.mean(status == Status.NO_SOLUTION) > _MAX_DIVERGED:
                 return ["surface"]
         return [suited_method(liquid) for liquid in self._phases]

@@ -15,6 +15,7 @@ from isenthalp.sound.enthalpy import Properties, anchor, enthalpy_entropy
 from isenthalp.sound.smoothed import Smoothed
 from isenthalp.sound.start import Start
 from isenthalp.state.caloric import Zero, anchored_zero
+from isenthalp.state.derived import Responses
 from isenthalp.state.states import States
 from isenthalp.state.uncertainty import exceeds_uncertainty_limit
 
@@ -32,15 +33,6 @@ class Values(NamedTuple):
 
     def mu(self, T: Floats) -> Floats:
         return (T * self.alpha - 1) / (self.rho * self.cp)
-
-
-class Derived(NamedTuple):
-    states: States
-    cv: Floats
-    kappa_T: Floats
-    kappa_s: Floats
-    u_rho: Floats
-    u_cp: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +74,7 @@ class Solution:
         h, s = enthalpy_entropy(properties, self.start.line, self.liquid, T, p)
         return h - self.zero.h, s - self.zero.s
 
-    def evaluate(self, T: Floats, p: Floats, caloric: bool = False) -> Derived:
+    def evaluate(self, T: Floats, p: Floats, caloric: bool = False) -> States:
         """States outside the sound speeds are `out_of_range`; diverged ones are `no_solution`.
 
         h and s cost several times as much as the rest, and are NaN unless `caloric` is set.
@@ -100,30 +92,35 @@ class Solution:
             uncertain = exceeds_uncertainty_limit(found.mu(T), u_mu, rho, cp, substance.rhoc)
             reason[uncertain & (reason == Reason.NONE)] = Reason.UNCERTAIN
             reason[inside[failed[inside]]] = Reason.NO_SOLUTION
-        kappa_s = 1 / (rho * substance.molar_mass * w**2)
-        kappa_T = kappa_s + T * alpha**2 / (rho * cp)
+        kappa_T = 1 / (rho * substance.molar_mass * w**2) + T * alpha**2 / (rho * cp)
+        derived = Responses(T, p, substance.molar_mass, rho, alpha, kappa_T, cp)
         source = np.where(failed, -1, CP_SOURCES.index("sound")).astype(np.int8)
-        cv = cp * kappa_s / kappa_T
         h, s = np.full((2, len(T)), np.nan)
         solved = np.flatnonzero(~failed) if caloric else inside[:0]
         with np.errstate(all="ignore"):
             for at in (solved[block] for block in blocks(len(solved))):
                 h[at], s[at] = self._enthalpy_entropy(T[at], p[at])
-        states = States(
+        return States.of(
+            len(T),
             mu=found.mu(T),
             u_mu=u_mu,
             rho=rho,
             rho_mass=rho * substance.molar_mass,
             Z=p / (rho * R * T),
             cp=cp,
-            cv=cv,
+            cv=derived.cv,
             alpha=alpha,
             w=w,
             h=h,
             s=s,
+            kappa_T=kappa_T,
+            kappa_s=derived.kappa_s,
+            gamma_V=derived.gamma_V,
+            p_internal=derived.p_internal,
+            u_rho=u_rho,
+            u_cp=u_cp,
             phase=phase,
             status=status_of(reason),
             cp_source=source,
             reason=reason,
         )
-        return Derived(states, cv, kappa_T, kappa_s, u_rho, u_cp)

@@ -1,5 +1,6 @@
 """μJT and its companions at (T, p), each row with its phase, status and reason."""
 
+from collections.abc import Collection, Set
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -17,10 +18,11 @@ from isenthalp.fluids.fluid import Fluid, RealPhase
 from isenthalp.fluids.vapour_pressure import with_boiling_curve
 from isenthalp.labels import NO_PHASE, Phase, Reason, Status, flag, status_of
 from isenthalp.state.caloric import Caloric
+from isenthalp.state.derived import Responses
 from isenthalp.state.heat_capacity import Cp, HeatCapacity
 from isenthalp.state.phase import is_wrong_phase, real_phase, solid_reason
 from isenthalp.state.refit_uncertainty import RefitUncertainty
-from isenthalp.state.states import States
+from isenthalp.state.states import USUAL, VOLUMETRIC, States
 from isenthalp.state.suitability import check_cp, check_model
 from isenthalp.state.uncertainty import FitUncertainty, Uncertainty, UnfittedUncertainty
 
@@ -89,21 +91,23 @@ class FluidModel:
             "looked_up": self.fluid.origins,
         }
 
-    def evaluate(self, T: Floats, p: Floats, uncertainty: bool = True) -> States:
+    def evaluate(
+        self, T: Floats, p: Floats, uncertainty: bool = True, wanted: Collection[str] = USUAL
+    ) -> States:
         """μJT = (Tα − 1)/(ρ·cp), in K/Pa, at temperatures in K and pressures in Pa.
 
-        A solver may pass `uncertainty=False`: u, h and s are then NaN, and u flags no row.
+        Only the `wanted` fields of `States` are computed. A solver may pass `uncertainty=False`:
+        u, h and s are then NaN, and u flags no row.
         """
-        states = States.empty(len(T))
+        states = States.empty(len(T), wanted)
 
         def fill(share: slice) -> None:
             T_share, p_share = T[share], p[share]
             with np.errstate(all="ignore"):
                 rho = self.backend.density(T_share, p_share)
                 for at in blocks(len(rho), BLOCK if self.fit else LONG_BLOCK):
-                    part = self.at_density(T_share[at], p_share[at], rho[at], uncertainty)
-                    for name, values in vars(part).items():
-                        getattr(states, name)[share][at] = values
+                    rows = {name: getattr(states, name)[share][at] for name in wanted}
+                    self._fill(rows, T_share[at], p_share[at], rho[at], uncertainty)
 
         if len(T) > _SHARE and self._is_thread_safe:
             shares = -(-len(T) // _SHARE)
@@ -111,7 +115,6 @@ class FluidModel:
                 list(pool.map(fill, blocks(len(T), -(-len(T) // shares))))
         elif len(T):
             fill(slice(None))
-        states.blank_flagged()
         return states
 
     @property
@@ -121,60 +124,85 @@ class FluidModel:
         own_cp = self.cp_choice in ("auto", "eos")
         return is_plain and own_cp and self.backend.is_thread_safe
 
-    def at_density(self, T: Floats, p: Floats, rho: Floats, uncertainty: bool = True) -> States:
-        """The same, with the density known. Flagged rows keep what values they have."""
-        substance = self.fluid.substance
+    def _fill(
+        self, rows: dict[str, Any], T: Floats, p: Floats, rho: Floats, uncertainty: bool
+    ) -> None:
+        """Write the fields that `rows` has room for."""
+        substance, found = self.fluid.substance, dict[str, Any]()
         liquid = (rho > self.backend.critical_density) & (self.fluid.Tc > T)
         real = real_phase(self.fluid, self.backend, T, p, liquid)
-        if uncertainty:
+        if with_caloric := uncertainty and ("h" in rows or "s" in rows):
             state, h, s = self.backend.with_caloric(T, rho)
         else:
             state = self.backend.derivatives(T, rho)
         cp = self.heat_capacity(state, p, real.liquid)
-        mu = state.mu_times_cp / cp.value
-        w = state.sound_speed(cp.value, substance.molar_mass)
+        mu, cv = state.mu_times_cp / cp.value, cp.value - state.cp_excess
+        if with_caloric:
+            found["h"], found["s"] = self.caloric.on_stated_zero(rho, h, s, ~cp.is_external)
 
         reason = self.range_reason(T, p, rho, real.liquid)
         flag(reason, real.doubtful, Reason.NEAR_PHASE_BOUNDARY)
-        flag(reason, cp.doubtful | np.isnan(w), Reason.UNCERTAIN_CP)
-        if uncertainty:
-            u_mu, too_large = self.uncertainty(state, p, cp, mu)
+        flag(reason, cp.doubtful | ~(cv >= 0), Reason.UNCERTAIN_CP)
+        if uncertainty and not rows.keys().isdisjoint(("u_mu", "status", "reason")):
+            found["u_mu"], too_large = self.uncertainty(state, p, cp, mu)
             flag(reason, too_large, Reason.UNCERTAIN)
-            h, s = self.caloric.on_stated_zero(rho, h, s, ~cp.is_external)
-            if self.model.is_liquid_only:  # its data need not fix w, though the row is `ok`
-                w[~self.uncertainty.knows_compressibility(state)] = np.nan
-        else:
-            u_mu, h, s = np.full((3, len(T)), np.nan)
         wrong_phase = is_wrong_phase(self.fluid, self.backend, T, p, rho, liquid, real)
         if not substance.is_mixture:
             # A model's own critical density may be half the real one. No liquid is that thin.
             too_thin = liquid & (rho < substance.rhoc)
             wrong_phase, liquid = wrong_phase | too_thin, liquid & ~too_thin
         flag(reason, wrong_phase, Reason.WRONG_PHASE)
+        among_data = reason <= Reason.UNCERTAIN_CP.value
         self._mark_valueless(reason, state, p, cp, mu, real)
-
         status = status_of(reason)
         blank = status >= Status.OUT_OF_RANGE.value  # an enum would widen the array
-        phase = self.fluid.label(T, p, (blank & real.liquid) | (~blank & liquid))
-        phase[reason == Reason.TWO_PHASE.value] = Phase.TWO_PHASE
-        phase[reason == Reason.SOLID.value] = NO_PHASE
-        return States(
-            mu=mu,
-            u_mu=u_mu,
-            rho=rho,
-            rho_mass=rho * substance.molar_mass,
-            Z=p / (rho * T * state.gas_constant),
-            cp=cp.value,
-            cv=cp.value - state.cp_excess,
-            alpha=state.T_alpha / T,
-            w=w,
-            h=h,
-            s=s,
-            phase=phase,
-            status=status,
-            cp_source=cp.source,
-            reason=reason,
-        )
+
+        found |= {"mu": mu, "cv": cv, "status": status, "reason": reason, "cp_source": cp.source}
+        found |= self._companions(rows.keys(), state, p, cp, uncertainty)
+        if "phase" in rows:
+            phase = self.fluid.label(T, p, (blank & real.liquid) | (~blank & liquid))
+            phase[reason == Reason.TWO_PHASE.value] = Phase.TWO_PHASE
+            phase[reason == Reason.SOLID.value] = NO_PHASE
+            found["phase"] = phase
+
+        valueless = without_volume = np.flatnonzero(blank)
+        if self.fit and uncertainty:  # what its data support does not depend on a cp
+            without_volume = np.flatnonzero(blank & ~(among_data & (reason == Reason.NO_CP.value)))
+        for name, room in rows.items():
+            room[:] = found.get(name, np.nan)
+            if name not in ("phase", "status", "reason"):
+                at = without_volume if name in VOLUMETRIC else valueless
+                room[at] = -1 if name == "cp_source" else np.nan
+
+    def _companions(
+        self, wanted: Set[str], state: StateDerivatives, p: Floats, cp: Cp, uncertainty: bool
+    ) -> dict[str, Floats]:
+        """The wanted properties beside μJT, and for a fit their uncertainties."""
+        T, rho, molar_mass = state.T, state.rho, self.fluid.substance.molar_mass
+        found = {"rho": rho, "cp": cp.value}
+        if "rho_mass" in wanted:
+            found["rho_mass"] = rho * molar_mass
+        if "Z" in wanted:
+            found["Z"] = p / (rho * T * state.gas_constant)
+        if "alpha" in wanted:
+            found["alpha"] = state.alpha
+        if "w" in wanted:
+            found["w"] = state.sound_speed(cp.value, molar_mass)
+        if not wanted <= USUAL:
+            at = Responses(T, p, molar_mass, rho, state.alpha, state.kappa, cp.value)
+            found |= {
+                name: getattr(at, name) for name in wanted - USUAL if not name.startswith("u_")
+            }
+            if self.fit and uncertainty:
+                names = [name[2:] for name in wanted - USUAL if name.startswith("u_")]
+                u = at.uncertainties(names, self.uncertainty.basic_errors(state, p, cp))
+                found |= {f"u_{name}": values for name, values in u.items()}
+        speeds = found.keys() & {"w", "u_w"}
+        if speeds and uncertainty and self.model.is_liquid_only:  # an `ok` row need not fix w
+            unknown = ~self.uncertainty.knows_compressibility(state)
+            for name in speeds:
+                found[name][unknown] = np.nan
+        return found
 
     def mu(self, T: Floats, p: Floats) -> Floats:
         """μJT of the model's root, without asking whether the fluid is in that phase."""

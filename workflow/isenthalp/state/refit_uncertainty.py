@@ -19,7 +19,7 @@ from isenthalp.eos.refitted import STOCK
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.labels import REFERENCE_U
 from isenthalp.state.heat_capacity import Cp
-from isenthalp.state.uncertainty import FitUncertainty, UnfittedUncertainty, mu_scale, mu_with
+from isenthalp.state.uncertainty import FitUncertainty, UnfittedUncertainty, mu_scale
 
 # At this distance in mole fraction from the data, all that the refit has changed is in doubt.
 _UNTESTED_DISTANCE = 0.3
@@ -37,10 +37,14 @@ class RefitUncertainty(FitUncertainty):
         untested = self._fit.adjustment * min(self._distance / _UNTESTED_DISTANCE, 1)
         return np.column_stack([self._fit.covariance_factor, untested])
 
-    def variance(self, state: StateDerivatives, p: Floats, cp: Cp, mu: Floats) -> Floats:
+    def of_form(self, state: StateDerivatives, p: Floats, cp: Cp, mu: Floats) -> Floats:
         scale = mu_scale(mu, state.rho, cp.value, self._rhoc)
         without_fit = self._without_fit(state, p, cp._replace(relative_u=0.0), mu)[0]
         misfit = self._fit.discrepancy_at(state.T, state.rho)[0] / cp.value
         variance = np.maximum(np.fmax(without_fit, REFERENCE_U * scale), misfit) ** 2
-        variance += (_U_PER_DISTANCE * self._distance * scale) ** 2
-        return np.asarray(variance + self.of_coefficients(state, mu_with(cp)))
+        return np.asarray(variance + (_U_PER_DISTANCE * self._distance * scale) ** 2)
+
+    @property
+    def _density_per_slope(self) -> float:
+        """Binary parameters cannot take up the error that a cubic has in the pure densities."""
+        return super()._density_per_slope if STOCK[self._fit.model].is_reference else 1.0

@@ -1,6 +1,7 @@
 """The standard uncertainty of μJT, for every kind of model, and the limit that `ok` sets on it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 from typing import Literal
 
@@ -23,6 +24,7 @@ MAX_RELATIVE_U = 0.1  # a row with a larger uncertainty is not `ok`
 _SMALL_EXPANSION = 0.1
 # An error of 3 % in Tc moves a gas's μJT by about 10 %, and one of 10 % in pc by as much.
 _ESTIMATED_CONSTANTS_U = 0.15
+_SHARE_OF_SPAN = 0.25  # of a fit's range of ln T: how far an error of Tα keeps its sign
 _MAX_U_COMPRESSIBILITY = 0.06  # relative: the speed of sound is then known to 3 %
 
 Origin = Literal["none", "fit", "distance to the reference", "errors for similar fluids"]
@@ -54,8 +56,8 @@ class Uncertainty(ABC):
     def origin(self) -> Origin: ...
 
     @abstractmethod
-    def variance(self, state: StateDerivatives, p: Floats, cp: Cp, mu: Floats) -> Floats:
-        """Of μJT, less the part that `cp.relative_u` gives."""
+    def of_form(self, state: StateDerivatives, p: Floats, cp: Cp, mu: Floats) -> Floats:
+        """The variance of μJT from what the model's form cannot follow."""
 
     def __call__(
         self, state: StateDerivatives, p: Floats, cp: Cp, mu: Floats
@@ -63,7 +65,9 @@ class Uncertainty(ABC):
         """u in K/Pa, and where it is too large for an `ok` row. A reference states none."""
         if self.origin == "none":
             return np.full_like(mu, np.nan), np.zeros(len(mu), dtype=bool)
-        variance = self.variance(state, p, cp, mu)
+        variance = self.of_form(state, p, cp, mu)
+        if self._factor.size:
+            variance = variance + self.of_coefficients(state, _mu_with(cp))
         if np.any(cp.relative_u):
             variance += (mu * cp.relative_u) ** 2
         u = np.sqrt(variance).astype(float, copy=False)
@@ -88,6 +92,36 @@ class Uncertainty(ABC):
         errors = self.errors(state, quantity)
         return np.asarray(np.einsum("ij,ij->i", errors, errors))
 
+    @property
+    def _density_per_slope(self) -> float:
+        """The form's error of ln ρ over that of Tα. In a gas, Z − 1 and Tα − 1 are of one size."""
+        return 1.0
+
+    def basic_errors(
+        self, state: StateDerivatives, p: Floats, cp: Cp
+    ) -> Callable[[str], tuple[Floats, Floats]]:
+        """The errors of ρ, α, κT or cp, as `Responses.uncertainties` takes them.
+
+        The form's error is known for μJT alone. All of it counts as an error of Tα, and κT, the
+        other slope of the same surface, errs by the same share. So does the model's own cp.
+        """
+        known = np.isfinite(cp.value)  # any cp serves to turn μJT's error back into that of Tα
+        some = cp._replace(value=np.where(known, cp.value, 1.0))
+        mu = state.mu_times_cp / some.value
+        u_mu = np.sqrt(self.of_form(state, p, some, mu))
+        u_T_alpha = u_mu * state.rho * some.value
+        share = u_T_alpha / np.maximum(abs(state.T_alpha), _SMALL_EXPANSION)
+        # An external cp that states no error is not thereby exact.
+        external = np.where(np.greater(cp.relative_u, 0), cp.relative_u, np.nan)
+        of_cp = np.where(cp.is_external, external, np.hypot(cp.relative_u, share))
+        parts: dict[str, tuple[Quantity, Floats]] = {
+            "rho": (lambda at: at.rho, state.rho * u_T_alpha * self._density_per_slope),
+            "alpha": (lambda at: at.alpha, u_T_alpha / state.T),
+            "kappa_T": (lambda at: at.kappa, state.kappa * share),
+            "cp": (lambda at: np.where(cp.is_external, 0, at.cp), cp.value * of_cp),
+        }
+        return lambda name: (self.errors(state, parts[name][0]), parts[name][1])
+
     def knows_compressibility(self, state: StateDerivatives) -> Mask:
         """Where data fix it, and so the speed of sound. Densities on one isobar do not."""
         kappa = state.kappa
@@ -95,7 +129,7 @@ class Uncertainty(ABC):
         return np.asarray(variance <= _MAX_U_COMPRESSIBILITY**2)
 
 
-def mu_with(cp: Cp) -> Quantity:
+def _mu_with(cp: Cp) -> Quantity:
     """μJT as a function of the model's state. An external cp does not move with the model."""
     return lambda at: at.mu_times_cp / np.where(cp.is_external, cp.value, at.cp)
 
@@ -115,10 +149,14 @@ class FitUncertainty(Uncertainty):
     def _factor(self) -> Floats:
         return self._fit.covariance_factor
 
-    def variance(self, state: StateDerivatives, p: Floats, cp: Cp, mu: Floats) -> Floats:
+    def of_form(self, state: StateDerivatives, p: Floats, cp: Cp, mu: Floats) -> Floats:
         of_mu_times_cp, of_mu = self._fit.discrepancy_at(state.T, state.rho)
-        u_model_form = np.where(cp.is_external, of_mu_times_cp / cp.value, of_mu)
-        return np.asarray(self.of_coefficients(state, mu_with(cp)) + u_model_form**2)
+        return np.square(np.where(cp.is_external, of_mu_times_cp / cp.value, of_mu))
+
+    @property
+    def _density_per_slope(self) -> float:
+        """A fit meets the densities on average, so the error of their slope changes its sign."""
+        return float(np.ptp(self._fit.region.box.x)) * _SHARE_OF_SPAN
 
 
 class UnfittedUncertainty(Uncertainty):
@@ -147,7 +185,7 @@ class UnfittedUncertainty(Uncertainty):
     def _p_max(self) -> float:
         return self._grid.p_max if self._grid else np.inf
 
-    def variance(self, state: StateDerivatives, p: Floats, cp: Cp, mu: Floats) -> Floats:
+    def of_form(self, state: StateDerivatives, p: Floats, cp: Cp, mu: Floats) -> Floats:
         # Single precision is ample here, and twice as quick.
         T, p, rho, mu, cp_value = (
             values.astype(np.float32) for values in (state.T, p, state.rho, mu, cp.value)

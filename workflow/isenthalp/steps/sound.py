@@ -27,14 +27,7 @@ _BATCH = 250_000  # rows in memory at once
 def _frame(
     key: str, eos: str, basis: str, solution: Solution, T: Floats, p: Floats
 ) -> pd.DataFrame:
-    derived = solution.evaluate(T, p, caloric=True)
-    return states_frame(key, eos, basis, T, p, derived.states).assign(
-        cv_J_per_mol_K=derived.cv,
-        kappa_T_per_Pa=derived.kappa_T,
-        kappa_s_per_Pa=derived.kappa_s,
-        u_rho_mol_per_m3=derived.u_rho,
-        u_cp_J_per_mol_K=derived.u_cp,
-    )
+    return states_frame(key, eos, basis, T, p, solution.evaluate(T, p, caloric=True))
 
 
 def _all_residuals(solution: Solution) -> Residuals:

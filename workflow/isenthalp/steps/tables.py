@@ -15,6 +15,7 @@ from isenthalp.formats.parquet import to_arrow, write_parts
 from isenthalp.labels import REASONS, STATUSES, Reason
 from isenthalp.state.advice import helpful_measurement
 from isenthalp.state.properties import FluidModel
+from isenthalp.state.states import FIELDS
 from isenthalp.steps.notes import Outcome
 from isenthalp.steps.prepared import Prepared
 from isenthalp.steps.settings import Settings
@@ -29,7 +30,7 @@ def _parts(
     for some in blocks(len(isobars), max(_BATCH // max(len(T), 1), 1)):
         for stretch in blocks(len(T), _BATCH):
             states_T, states_p = (axis.ravel() for axis in np.meshgrid(T[stretch], isobars[some]))
-            states = model.evaluate(states_T, states_p)
+            states = model.evaluate(states_T, states_p, wanted=frozenset(FIELDS))
             counts.update(dict(zip(Reason, np.bincount(states.reason).tolist(), strict=False)))
             frame = states_frame(key, model.model.name, model.basis, states_T, states_p, states)
             table, length = to_arrow(TABLE, frame, check_key=False), len(T[stretch])
