@@ -19,6 +19,27 @@ rule summaries:
         run_step(input, output, params, log)
 
 
+rule contents:
+    """List the fluids with their identifiers, and the data sets with their sources."""
+    input:
+        lambda wildcards: of_every_fluid(screening),
+        prepared=[f"{WORK}/fluids/{key}/fluid.json" for key in PARAMETERS.fluids],
+        earlier=lambda wildcards: of_every_fluid(notes_of),
+    output:
+        fluids=f"{RESULTS}/fluids.parquet",
+        datasets=f"{RESULTS}/datasets.parquet",
+        notes=f"{NOTES}/contents.json",
+    log:
+        f"{LOGS}/contents.log",
+    resources:
+        mem_mb=2000,
+        runtime=10,
+    params:
+        settings=settings("contents"),
+    run:
+        run_step(input, output, params, log)
+
+
 rule report:
     """Write the report's pages."""
     input:

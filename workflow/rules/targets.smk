@@ -109,4 +109,5 @@ def scores_of(case):
 
 
 def notes_of_study(wildcards):
-    return [*of_every_fluid(all_notes_of), f"{NOTES}/summaries.json", f"{NOTES}/report.json"]
+    own = [f"{NOTES}/{step}.json" for step in ("summaries", "contents", "report")]
+    return [*of_every_fluid(all_notes_of), *own]

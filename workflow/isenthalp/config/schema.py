@@ -255,7 +255,42 @@ def _as_typed(value: Any) -> Any:
     return value
 
 
+def _orcid(written: str) -> str:
+    number = re.fullmatch(r"(?:(?:https?://)?orcid\.org/)?((?:\d{4}-){3}\d{3}[\dX])", written)
+    if not number:
+        raise InputError(f"'{written}' is no ORCID. Write its four groups of four digits.")
+    return f"https://orcid.org/{number[1]}"
+
+
+class Author(Section):
+    """With the keys of CITATION.cff."""
+
+    name: str | None = None
+    family_names: str | None = Field(default=None, alias="family-names")
+    given_names: str | None = Field(default=None, alias="given-names")
+    affiliation: str | None = None
+    orcid: Annotated[str, AfterValidator(_orcid)] | None = None
+    email: str | None = None
+
+    @model_validator(mode="after")
+    def _named(self) -> Self:
+        if bool(self.name) == bool(self.family_names) or (self.name and self.given_names):
+            raise InputError("an author needs either a name, or family-names and given-names.")
+        return self
+
+
+def _author(written: Any) -> Any:
+    """Only a comma tells which words of a name are the family's."""
+    fields = dict(written) if isinstance(written, dict) else {"name": written}
+    name = fields.get("name")
+    if isinstance(name, str) and name.count(",") == 1 and "family-names" not in fields:
+        family, given = map(str.strip, fields.pop("name").split(","))
+        fields |= {"family-names": family, "given-names": given or None}
+    return fields
+
+
 class Publish(Section):
+    authors: Annotated[list[Annotated[Author, BeforeValidator(_author)]], _ONE_OR_MORE] = []
     to: str | None = None
     version: Annotated[str | None, BeforeValidator(_as_typed)] = None
     title: str | None = None

@@ -13,6 +13,7 @@ from isenthalp.errors import InputError
 from isenthalp.formats.columns import RECOMMENDED, TABLE
 from isenthalp.formats.files import sha256
 from isenthalp.formats.parquet import in_row_groups, read_about, write_parts
+from isenthalp.publish.citation import CITATION, citation
 from isenthalp.publish.descriptor import COMBINED_BY_KIND, About, write_descriptor
 from isenthalp.publish.read import of_kind
 from isenthalp.publish.readme import readme
@@ -56,6 +57,6 @@ def assemble(
     about = replace(about, equations=tuple(papers.values()))
     (folder / "config.yaml").write_bytes(config)
     (folder / "README.md").write_bytes(readme(about, list(checksums)).encode())
-    write_descriptor(
-        folder, [*checksums, *COMBINED_BY_KIND.values(), "config.yaml", "README.md"], about
-    )
+    (folder / CITATION).write_bytes(citation(about).encode())
+    added = [*COMBINED_BY_KIND.values(), "config.yaml", "README.md", CITATION]
+    write_descriptor(folder, [*checksums, *added], about)

@@ -28,6 +28,7 @@ _MEDIA_TYPES = {
     "html": "text/html",
     "md": "text/markdown",
     "yaml": "application/yaml",
+    "cff": "application/yaml",
     "png": "image/png",
     "svg": "image/svg+xml",
 }
@@ -40,9 +41,10 @@ class About:
     version: str
     title: str
     licence: str | None
-    data: list[dict[str, Any]]  # each data set as its stage describes it, and its `fluid`
+    data: list[dict[str, Any]]  # the rows of datasets.parquet
     models: dict[str, str]  # by name, its source
     equations: tuple[dict[str, Any], ...] = ()  # the papers of the reference equations
+    authors: tuple[dict[str, str], ...] = ()  # each with the keys of CITATION.cff
 
 
 class Listing(NamedTuple):
@@ -102,6 +104,13 @@ def _licences(licence: str | None) -> dict[str, Any]:
     return {"licenses": [{"path": "README.md", "title": licence}]}
 
 
+def _contributor(author: dict[str, str]) -> dict[str, str]:
+    names = (author.get(key) for key in ("name", "given-names", "family-names"))
+    others = {"orcid": "path", "affiliation": "organization", "email": "email"}
+    known = {theirs: author[ours] for ours, theirs in others.items() if ours in author}
+    return {"title": " ".join(filter(None, names)), "role": "author"} | known
+
+
 def doi_address(doi: str) -> str:
     """The DOI's URL. A DOI may hold any character, such as < and )."""
     return f"https://doi.org/{quote(doi)}"
@@ -124,6 +133,7 @@ def write_descriptor(folder: Path, paths: list[str], about: About) -> None:
         "format_version": FORMAT_VERSION,
         "isenthalp": version("isenthalp"),
         **_licences(about.licence),
+        **({"contributors": list(map(_contributor, about.authors))} if about.authors else {}),
         "sources": _sources(about),
     }
     taken: set[str] = set()

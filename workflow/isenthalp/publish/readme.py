@@ -12,6 +12,8 @@ from isenthalp.publish.descriptor import COMBINED, COMBINED_BY_KIND, About, doi_
 _CONTENTS = {
     COMBINED_BY_KIND["recommended"]: "The best row of each fluid and state. Start here.",
     "recommended/": "The same, in a file for each fluid",
+    "fluids.parquet": "Each fluid's identifiers, range and typical uncertainty",
+    "datasets.parquet": "Each data set's source, and whether it was fitted, scored or excluded",
     "report.html": "An index of the fluids, each with a page under `report/`; open it in a browser",
     COMBINED: "The rows of every model, in one file",
     "tables/": "The same, in a file for each fluid, model and isobar",
@@ -25,6 +27,7 @@ _CONTENTS = {
     "report/": "The report's pages",
     "figures/": "The report's plots",
     "config.yaml": "The settings that the tables were built with",
+    "CITATION.cff": "How to cite this release",
     "datapackage.json": "Every file's SHA-256, and every table's columns and units",
 }
 
@@ -88,8 +91,11 @@ def _link(doi: str | None) -> str:
 
 
 def _data_row(data: dict[str, Any]) -> list[str]:
-    cells = [_plain(data[key] or "not stated") for key in ("fluid", "name", "kind", "source")]
-    return [*cells, _link(data.get("doi")), _plain(data["licence"] or "not stated")]
+    cells = [_plain(data[key] or "not stated") for key in ("fluid", "dataset", "kind", "source")]
+    use = data["role"]
+    if why := data["why_excluded"]:
+        use = f"excluded: {why}" if use == "excluded" else f"{use}, without {why}"
+    return [*cells, _link(data["doi"]), _plain(data["licence"] or "not stated"), _plain(use)]
 
 
 def readme(about: About, paths: list[str]) -> str:
@@ -107,7 +113,7 @@ def readme(about: About, paths: list[str]) -> str:
         for reason in Reason
         if reason
     ]
-    data = _table("Fluid Data Kind Source DOI Licence", map(_data_row, about.data))
+    data = _table("Fluid Data Kind Source DOI Licence Use", map(_data_row, about.data))
     models = ((f"`{name}`", _plain(source)) for name, source in about.models.items())
     papers = [
         (_plain(e["component"]), _plain(e["source"]), _link(e["doi"])) for e in about.equations

@@ -9,11 +9,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import pyarrow.parquet as pq
 from ruamel.yaml import YAML
 
 from isenthalp.config.study import Study, config_file
 from isenthalp.eos.registry import MODELS
 from isenthalp.errors import InputError
+from isenthalp.formats.contents import DATASETS_FILE
 from isenthalp.formats.files import locked, read_json, sha256
 from isenthalp.publish.assemble import assemble
 from isenthalp.publish.deliver import check_destination, check_version, deliver
@@ -48,11 +50,13 @@ def _destination(study: Study, to: str | None, version: str | None) -> tuple[Sto
 
 def _about(study: Study, jobs: list[Notes], version: str) -> About:
     settings = study.config.publish
-    data = [about | {"fluid": job.fluid} for job in jobs for about in job.facts.get("data", [])]
+    data = pq.read_table(study.folder / RESULTS / DATASETS_FILE).to_pylist()
     used = {name for models in facts_of(jobs, "figures", "models") for name in models}
     used |= {variant.eos for case in study.cases for variant in case.section.valve_methods}
     models = {name: model.source for name, model in MODELS.items() if name in used}
-    return About(version, settings.title or "Joule-Thomson tables", settings.licence, data, models)
+    title = settings.title or "Joule-Thomson tables"
+    authors = tuple(a.model_dump(by_alias=True, exclude_none=True) for a in settings.authors)
+    return About(version, title, settings.licence, data, models, authors=authors)
 
 
 def _config(study: Path, written: Mapping[str, Any] | None) -> bytes:
@@ -92,9 +96,11 @@ def publish(
         is_new = deliver(folder, releases, version)
         count, fingerprint = len(Folder(folder).names()), sha256(folder / DESCRIPTOR)
     target = releases / version
+    unsigned = "CITATION.cff names no author. For a later version, set `authors` under `publish`."
     return [
         f"Published {count} files as {target}."
         if is_new
         else f"{target} exists already with these same files, and was left as it is.",
+        *([] if study.config.publish.authors else [unsigned]),
         f"SHA-256 of its {DESCRIPTOR}: {fingerprint}",
     ]
