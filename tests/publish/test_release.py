@@ -30,7 +30,7 @@ def in_order(frame):
     return frame.sort_values(list(TABLE.key), ignore_index=True)
 
 
-def test_a_release_is_the_results_and_five_more_files(built, release):
+def test_a_release_is_the_results_and_six_more_files(built, release):
     results = {
         name: content
         for name, content in contents(built / "results").items()
@@ -43,6 +43,7 @@ def test_a_release_is_the_results_and_five_more_files(built, release):
         "tables.parquet",
         "config.yaml",
         "README.md",
+        "CITATION.cff",
         "datapackage.json",
     }
     assert published.keys() - results.keys() == added

@@ -64,8 +64,9 @@ def test_a_release_cites_its_reference_equation(release):
 
 def test_the_readme_keeps_users_text_as_text():
     text = "<img src=x>\n# [a](b) *c* `d` | e"
-    data = dict.fromkeys(["fluid", "name", "kind", "source", "licence"], text)
+    keys = ["fluid", "dataset", "kind", "source", "licence", "role", "why_excluded"]
+    data = dict.fromkeys(keys, text)
     page = readme(About("1", text, text, [data | {"doi": "10.1/(x)<y>"}], {}), [])
-    assert page.count(r"&lt;img src=x&gt; \# \[a\](b) \*c\* \`d\` \| e") == 7
+    assert page.count(r"&lt;img src=x&gt; \# \[a\](b) \*c\* \`d\` \| e") == 9
     assert "<" not in page and "(https://doi.org/10.1/%28x%29%3Cy%3E)" in page
     assert page.index("recommended.parquet") < page.index("tables.parquet")

@@ -20,9 +20,8 @@ def _entry(fields: dict[str, str]) -> str:
 
 def _in_format(author: dict[str, str]) -> dict[str, str]:
     """A `name` is an organisation's there, which has an address in place of an affiliation."""
-    return {
-        "address" if k == "affiliation" and "name" in author else k: v for k, v in author.items()
-    }
+    renamed = {"affiliation": "address"} if "name" in author else {}
+    return {renamed.get(key, key): value for key, value in author.items()}
 
 
 def citation(about: About) -> str:

@@ -141,11 +141,7 @@ def run(
     failed = {"rows": 0, "rows_ok": 0, "why_not_ok": "its build failed"}
     of_fluids += [{"fluid": key, "name": key} | failed for key in settings["left_out"]]
     for path, layout, rows in ((fluids, FLUIDS, of_fluids), (datasets, DATASETS, of_data)):
-        frame = pd.DataFrame(
-            {
-                name: pd.Series([row.get(name) for row in rows], dtype=object)
-                for name in layout.columns
-            }
-        )
+        cells = [[row.get(name) for name in layout.columns] for row in rows]
+        frame = pd.DataFrame(cells, columns=list(layout.columns), dtype=object)
         write_table(path, layout, frame, {"software": settings["software"]})
     return Outcome()
