@@ -5,7 +5,7 @@ import pytest
 
 from datafiles import save
 from isenthalp.errors import InputError
-from isenthalp.readers.composition import is_own_composition, own_composition
+from isenthalp.readers.composition import is_own_composition
 from isenthalp.readers.reader import read_datasets
 from isenthalp.units.compositions import read_fluid
 
@@ -68,9 +68,8 @@ def test_a_mass_density_is_converted_with_the_rows_own_molar_mass(tmp_path):
     np.testing.assert_allclose(data.rows["rho_mol_per_m3"], [6.8, 9.7] / molar_mass)
     np.testing.assert_allclose(data.rows["u_x_Ethane"], [0.002, 0.001])
     assert list(is_own_composition(data.rows, GAS)) == [True, False]
-    (own,) = own_composition([data], GAS)
-    assert list(own.rows["line"]) == [3]
-    assert not own_composition([data], read_fluid("methane=0.9,ethane=0.1"))
+    assert list(data.rows["line"]) == [3, 4]
+    assert not is_own_composition(data.rows, read_fluid("methane=0.9,ethane=0.1")).any()
 
 
 def test_a_pure_fluid_takes_only_its_own_rows(tmp_path):

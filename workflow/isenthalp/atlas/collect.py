@@ -1,20 +1,23 @@
 """Read a file that comes with no config: its data sets, and the compound of each."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from isenthalp.compounds.catalog import is_in_catalog
 from isenthalp.compounds.identity import Compound, named
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
 from isenthalp.readers.choices import Choices
 from isenthalp.readers.composition import with_composition
 from isenthalp.readers.dataset import Dataset
+from isenthalp.readers.fluid_columns import by_fluid
+from isenthalp.readers.labels import stated_fluid
 from isenthalp.readers.reader import as_dataset, find_tables
 from isenthalp.readers.readings import Readings
-from isenthalp.readers.selection import fluid_column, stated_fluid, substance_of
+from isenthalp.readers.selection import substance_of
+from isenthalp.readers.sets import by_source
 from isenthalp.readers.thermoml import NoPoints
 
 # Words of a file's name that say what was measured or when, and so are no part of a compound's.
@@ -69,18 +72,6 @@ def _compound_of(table: Readings, path: Path) -> Compound:
     return replace(found or named(_AROUND_A_NAME.sub("", path.stem) or path.stem), formula=formula)
 
 
-def _by_fluid(table: Readings) -> Iterator[Readings]:
-    """Yield a table for each fluid that a column `fluid` names."""
-    column = fluid_column(table)
-    if column is None or table.about.fluid:
-        yield table
-        return
-    for label in column.unique():
-        part = table.take((column == label).to_numpy())
-        extras = part.extras.drop(columns=[str(column.name)])
-        yield replace(part, extras=extras, about=replace(part.about, fluid=label))
-
-
 def _found(table: Readings, path: Path, mixtures: bool) -> FoundSet | LeftOut:
     what = table.part
     if table.is_valve_cases:
@@ -91,6 +82,8 @@ def _found(table: Readings, path: Path, mixtures: bool) -> FoundSet | LeftOut:
         if substance and substance.is_mixture:
             if not mixtures:
                 return LeftOut(what, MIXTURE)
+            if not all(map(is_in_catalog, substance.components)):
+                return LeftOut(what, "a mixture with a compound that the catalog lacks")
             return FoundSet(as_dataset(path.stem, table, None, False), substance, None)
     if " + " in table.about.fluid:
         raise InputError("it is of a mixture. Give each component a column such as x_methane.")
@@ -126,14 +119,21 @@ def collect(path: Path, mixtures: bool) -> tuple[list[FoundSet], list[LeftOut]]:
     except InputError as error:
         return [], [LeftOut("the file", _reason(error, path), True)]
     sets, left_out = [], [LeftOut("part of the file", _reason(note, path)) for note in notes]
-    for table in (part for whole in tables for part in _by_fluid(whole)):
+    parts = []
+    for whole in tables:
+        try:
+            parts += by_fluid(whole, None)
+        except InputError as error:
+            left_out.append(LeftOut(whole.part, _reason(error, path), True))
+    for table in parts:
         try:
             found = _found(table, path, mixtures)
+            papers = [] if isinstance(found, LeftOut) else by_source(found.data)
         except InputError as error:
             found = LeftOut(table.part, _reason(error, path), True)
         if isinstance(found, LeftOut):
             left_out.append(found)
         else:
-            sets.append(found)
+            sets += [found._replace(data=data) for data in papers]
             left_out += [LeftOut(table.part, _reason(note, path)) for note in found.data.notes]
     return sets, left_out

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -13,7 +14,10 @@ if TYPE_CHECKING:
     from isenthalp.units.analyses import Split
     from isenthalp.units.quantities import Dimension, Unit
 
-FLUID_HELP = 'A name, such as argon or R454B, or mole fractions: "methane=0.96,ethane=0.04".'
+FLUID_HELP = (
+    'A name, such as argon or R454B; mole fractions: "methane=0.96,ethane=0.04"; or the file of a '
+    "gas analysis."
+)
 T_HELP = 'With its unit: "300 K", "15 degC".'
 P_HELP = 'With its unit: "5 MPa", "34 barg".'
 
@@ -67,4 +71,15 @@ def command_model(
 
     with blaming("--c6-split"):
         read_split(c6_split)
-    return choose_model(fluid, eos, cp, normalise, c6_split, quickly=True)
+    if "=" in fluid or not (Path(fluid).suffix and Path(fluid[:250]).is_file()):
+        return choose_model(fluid, eos, cp, normalise, c6_split, quickly=True)
+    from isenthalp.readers.gas_report import read_gas_report
+
+    if not (analysis := read_gas_report(Path(fluid))):
+        raise InputError(
+            f"{fluid} is no gas analysis. That has a row for each component, under a header such "
+            "as Component,mol%. For a file of valve cases, use valve --cases."
+        )
+    with blaming(fluid):
+        chosen = choose_model(analysis, eos, cp, normalise, c6_split, quickly=True)
+    return chosen._replace(label=fluid)

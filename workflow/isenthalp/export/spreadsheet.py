@@ -1,6 +1,7 @@
 """Write CSV and workbooks that are safe to open in a spreadsheet."""
 
 import io
+import re
 from contextlib import suppress
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -11,13 +12,15 @@ from isenthalp.errors import InputError
 from isenthalp.formats.files import replacing
 
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
+_NUMBER = re.compile(r"[-+]\d*[.,]?\d+([eE][-+]?\d+)?")
 _MOST_ROWS = 2**20 - 1  # under the header
 _NARROWEST_COLUMN = 14  # characters
 
 
 def _as_text(value: object) -> object:
-    """A spreadsheet would run text that starts like a formula."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA) else value
+    """A spreadsheet would run text that starts like a formula, unless it is a plain number."""
+    is_formula = isinstance(value, str) and value.startswith(_FORMULA)
+    return f"'{value}" if is_formula and not _NUMBER.fullmatch(str(value)) else value
 
 
 def _without_formulas(frame: pd.DataFrame) -> pd.DataFrame:

@@ -14,6 +14,8 @@ from isenthalp.compounds.catalog import identify
 from isenthalp.eos.substance import Component, R, Substance
 from isenthalp.eos.tables import read_rows
 
+Constant = float | Floats
+
 _OMEGA_A = 0.45724  # Peng and Robinson's, from the critical conditions
 _OMEGA_B = 0.07780
 # The equation is also tried with its critical temperature and pressure moved by these factors,
@@ -64,6 +66,11 @@ def frozen_below(substance: Substance) -> float:
         return min(0.85 * (float(row["T_lowest"]) if row else 0.2 * component.Tc), component.Tc / 3)
 
     return sum(x * of(component) for x, component in substance.parts)
+
+
+def edmister_pressure(T: Floats, Tc: Constant, pc: Constant, omega: Constant) -> Floats:
+    """Return a rough vapour pressure, from log₁₀(p/pc) = 7/3·(1 + ω)(1 − Tc/T)."""
+    return np.asarray(pc * 10 ** (7 / 3 * (1 + omega) * (1 - Tc / T)))
 
 
 def _ideal_cv(component: Component, T: Floats) -> Floats:
@@ -175,9 +182,9 @@ class Bounds:
         return Range(self._cv[0] / 1.2, self._cv[1], self.heat_capacity().high)
 
     def vapour_pressure(self) -> Range:
-        """Around Edmister's line, log₁₀(p/pc) = 7/3·(1 + ω)(1 − Tc/T), which errs when cold."""
-        exponent = 7 / 3 * (1 + self._omega) * (1 - self._Tc / self._T)
-        p = self._pc * 10 ** np.minimum(exponent, 0)
+        """Around Edmister's line, which errs when cold."""
+        p = np.minimum(edmister_pressure(self._T, self._Tc, self._pc, self._omega), self._pc)
+        exponent = np.log10(edmister_pressure(self._T, self._Tc, 1.0, self._omega))
         margin = 10 ** (self._error_scale * (0.15 + 0.06 * abs(exponent) + 0.03 * exponent**2))
         return Range(p / margin, p, p * margin)
 

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from isenthalp.arrays import Floats, Mask
-from isenthalp.compounds.catalog import find_component, identify
+from isenthalp.compounds.identity import named
 from isenthalp.eos.substance import Component, Substance
 from isenthalp.errors import InputError
-from isenthalp.readers.dataset import Dataset
-from isenthalp.readers.fractions import FractionColumn, fraction_columns
+from isenthalp.readers.fractions import FractionColumn, check_other_columns, fraction_columns
 from isenthalp.readers.readings import Composition, Readings
 
 SAME_COMPOSITION = 1e-3  # mole fractions that differ by no more belong to one fluid
@@ -36,19 +35,6 @@ def is_own_composition(rows: pd.DataFrame, substance: Substance) -> Mask:
     return np.asarray(distance <= SAME_COMPOSITION + _ROUNDING)
 
 
-def own_composition(datasets: list[Dataset], substance: Substance) -> list[Dataset]:
-    """Return the data at the substance's own composition, without their columns `x_<name>`."""
-    found = []
-    for data in datasets:
-        columns = [name for name in data.rows if str(name).startswith("x_")]
-        if data.is_valve_cases or not columns:
-            found.append(data)
-        elif (own := is_own_composition(data.rows, substance)).any():
-            rows = data.rows[own].drop(columns=columns).reset_index(drop=True)
-            found.append(replace(data, rows=rows, extras=data.extras[own].reset_index(drop=True)))
-    return found
-
-
 def by_mole(
     components: tuple[Component, ...], fractions: Floats, u: Floats, by_mass: bool
 ) -> Composition:
@@ -67,21 +53,29 @@ def by_mole(
     return Composition(components, x, u * slope)
 
 
-def components_named(label: str) -> list[Component]:
+def _component(name: str, substance: Substance | None) -> Component | None:
+    """Return the substance's own component of this name, else any that the name identifies."""
+    compound = named(name)
+    own = (c for c in (substance.components if substance else ()) if compound.is_named_as(c))
+    return next(own, None) or compound.component
+
+
+def components_named(label: str, substance: Substance | None) -> list[Component]:
     """Return the components of "methane (1) + hydrogen (2)", or none if one is unknown."""
     names = [re.sub(r" ?\(\d\)$", "", name.strip()) for name in label.strip("{} ").split(" + ")]
     if len(names) == 1:
         names = label.split("+")
-    found = [identify(name) for name in names]
-    return list(filter(None, found)) if len(found) > 1 and all(found) else []
+    found = [_component(name.strip(), substance) for name in names] if len(names) > 1 else []
+    return list(filter(None, found)) if all(found) else []
 
 
-def _check_columns(table: Readings, columns: list[FractionColumn]) -> None:
-    names = [column.name for column in columns]
-    for column in columns:
-        if not identify(column.name):
-            cause = "its component is not in the catalog"
-        elif names.count(column.name) > 1:
+def _check_columns(
+    table: Readings, columns: list[FractionColumn], components: list[Component | None]
+) -> None:
+    for column, component in zip(columns, components, strict=True):
+        if not component:
+            cause = "its component is unknown"
+        elif components.count(component) > 1:
             cause = f"another column gives {column.name} too"
         elif column.by_mass != columns[0].by_mass:
             cause = "the columns mix mole and mass fractions"
@@ -115,14 +109,20 @@ def with_composition(table: Readings, substance: Substance | None) -> Readings:
     One component of the file's mixture, or else of the substance, may lack a column: it makes up
     the rest.
     """
-    stated = components_named(table.about.fluid)
+    stated = components_named(table.about.fluid, substance)
     columns = fraction_columns(table.extras, [component.name for component in stated])
     if not any(column.name for column in columns):
+        check_other_columns(table, [])
         return table
-    _check_columns(table, columns)
-    table = replace(table, extras=table.extras.drop(columns=[c.heading for c in columns]))
-    components = [find_component(column.name) for column in columns]
-    names = {column.name for column in columns}
+    by_name = {component.name: component for component in stated}
+    found = [by_name.get(c.name) or _component(c.name, substance) for c in columns]
+    _check_columns(table, columns, found)
+    notes = [*table.notes, *check_other_columns(table, columns)]
+    table = replace(
+        table, extras=table.extras.drop(columns=[c.heading for c in columns]), notes=notes
+    )
+    components = list(filter(None, found))
+    names = {component.name for component in components}
     expected = stated or (substance.components if substance else ())
     lacking = [component for component in expected if component.name not in names]
     written = np.column_stack([column.values for column in columns])

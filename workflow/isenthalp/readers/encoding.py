@@ -1,6 +1,7 @@
 """Read a user's file, whatever system saved it."""
 
 import codecs
+import re
 from pathlib import Path
 
 from isenthalp.errors import InputError, suggestion
@@ -60,9 +61,18 @@ def decode(raw: bytes, path: object) -> tuple[str, str]:
     """The text with \\n for line ends, and its encoding."""
     for name in _encodings(raw):
         try:
-            text = raw.decode(name).rstrip("\0\x1a")
+            text = raw.decode(name).rstrip("\x1a")
         except UnicodeError:
             continue
+        # One NUL after the last line is a terminator. More are what a crash leaves of lost rows.
+        text = text[:-1] if text.endswith("\n\0") else text
+        start = text.partition("\0")[0] if "\0" in text else ""
+        if "\n" in start and not re.search(r"[\x01-\x08\x0e-\x1f]", start):
+            line = start.count("\n") + 1
+            raise InputError(
+                f"{path}, line {line}: the file is damaged: it has NUL bytes, as a crash or a "
+                "broken copy leaves in place of data. Get it again, or delete that line."
+            )
         if "\0" in text:
             break
         if "\r" in text:

@@ -1,15 +1,20 @@
 """Find the columns of a table that give a composition, and what their headings say."""
 
 import re
+from contextlib import suppress
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from isenthalp.arrays import Floats, Mask
-from isenthalp.compounds.catalog import identify
+from isenthalp.errors import InputError
+from isenthalp.readers.labels import is_compound
+from isenthalp.readers.readings import Readings
 from isenthalp.readers.tabular.numbers import is_missing
-from isenthalp.units.analyses import plus_fraction
+from isenthalp.units.analyses import entry_name
+from isenthalp.units.quantities import is_unit
 from isenthalp.units.spelling import tidy
 
 _BASIS = r"mol(?:e|ar)?|mass|wt|weight|vol(?:ume)?"
@@ -23,6 +28,12 @@ _HEADING = re.compile(
 )
 _UNCERTAINTY = re.compile(r"([uU])(?:\((.+?)\)(?=$|[ /\[])|_(\S+))(.*)")
 _BY_MASS = re.compile(r"(?i)mass|wt|weight|ppmw|g/k?g")
+_FORMULA = re.compile(r"(?:(?i:n|i|iso|neo)-?)?C\d+(?:H\d+\w*\+?|\+)")
+_OTHER_UNIT = re.compile(r"\[.+\]|\(.*/.*\)")
+_ROWS_SUMMED = 200
+_MOST_STRAYS = 10  # columns, of which every choice is tried
+_CLOSED = 5e-4  # rounding leaves a whole analysis this near to 1
+_MINOR = 0.05  # what normalising may hide
 _USUAL_COVERAGE = 2.0
 # A column of fractions without a unit is in percent if a row's sum exceeds this.
 _MAX_SUM_OF_FRACTIONS = 1.5
@@ -30,12 +41,13 @@ _MAX_SUM_OF_FRACTIONS = 1.5
 
 class FractionColumn(NamedTuple):
     heading: str
-    name: str  # the catalog's, a plus fraction such as C6+, or "" if it is unknown
+    name: str  # the catalog's, a cut such as C6+, another compound as written, or "" if it is none
     by_mass: bool
     by_volume: bool
     values: Floats  # fractions of 1; NaN where the cell holds no number
     unreadable: Mask  # cells that are neither a number nor empty
     uncertainty: Floats | None
+    scale: float  # of the numbers as written
 
 
 def _numbers(cells: "pd.Series[str]") -> tuple[Floats, Mask]:
@@ -52,12 +64,12 @@ def _numbers(cells: "pd.Series[str]") -> tuple[Floats, Mask]:
 def _component_name(written: str, numbered: list[str]) -> str:
     if written.startswith("(") and written.endswith(")"):
         written = written[1:-1]
-    if cut := plus_fraction(written):
-        return cut
     if written.isdecimal():
         return numbered[int(written) - 1] if 0 < int(written) <= len(numbered) else ""
-    component = identify(written)
-    return component.name if component else ""
+    with suppress(InputError):
+        return entry_name(written)
+    is_named = written in numbered or _FORMULA.fullmatch(written) or is_compound(written)
+    return written if is_named and "=" not in written else ""
 
 
 def _scale(unit: str) -> float | None:
@@ -116,6 +128,56 @@ def fraction_columns(extras: pd.DataFrame, numbered: list[str]) -> list[Fraction
         subjects |= {match["symbol"]} if match["symbol"] else set()
         u = _uncertainty(extras, subjects, scale)
         columns.append(
-            FractionColumn(heading, name, by_mass, "vol" in basis, numbers * scale, unreadable, u)
+            FractionColumn(
+                heading, name, by_mass, "vol" in basis, numbers * scale, unreadable, u, scale
+            )
         )
     return columns
+
+
+def _strays(extras: pd.DataFrame, scale: float) -> dict[str, Floats]:
+    """Return the columns whose numbers could be fractions, as such."""
+    found = {}
+    for heading in map(str, extras):
+        text = tidy(heading)
+        match = _HEADING.fullmatch(text)
+        unit = match["unit"] if match else None
+        has_other_unit = _OTHER_UNIT.search(text) or is_unit(
+            re.split(r"[ _/(]", text, maxsplit=1)[-1][:30]
+        )
+        if not (_UNCERTAINTY.fullmatch(text) or (has_other_unit and not unit and text[2:])):
+            numbers, unreadable = _numbers(extras[heading])
+            values = np.nan_to_num(numbers) * (_scale(unit or "") or scale)
+            if unreadable.mean() < 0.5 and values.max() > 0 and 0 <= np.median(values) <= 1:
+                found[heading] = values
+    return found
+
+
+def check_other_columns(table: Readings, columns: list[FractionColumn]) -> list[str]:
+    """Refuse columns of numbers that would make up the sum of the fractions. Returns notes.
+
+    They are components, whatever their headings say, and a trace of one may move a dew point far.
+    """
+    rows = slice(None, None, len(table.lines) // _ROWS_SUMMED + 1)
+    extras = table.extras.iloc[rows].drop(columns=[column.heading for column in columns])
+    gap = 1 - sum((np.nan_to_num(c.values[rows]) for c in columns), np.zeros(len(extras)))
+    before, doubtful = float(abs(gap).mean()), []
+    for scale in [max(column.scale for column in columns)] if columns else (1.0, 1e-2):
+        strays = _strays(extras, scale)
+        fitting = [name for name, x in strays.items() if np.median(x - gap) < _CLOSED]
+        fitting = fitting[:_MOST_STRAYS]
+        choices = np.array([*product([0, 1], repeat=len(fitting))])
+        misses = abs(gap - choices @ np.reshape([strays[name] for name in fitting], (-1, len(gap))))
+        best = int(misses.mean(axis=1).round(12).argmin())
+        names = [name for name, is_in in zip(fitting, choices[best], strict=True) if is_in]
+        is_closed = np.median(misses[best]) < _CLOSED and misses[best].mean() < before / 2
+        if is_closed and len(names) > (not columns):
+            raise InputError(
+                f"{table.place}: {' and '.join(map(repr, names))} would make up the sum of a "
+                "composition, but no such component is known. Head it with its component's name, "
+                "or a cut such as C6+. If it is none, add its unit, as in 'flow [kg/s]'."
+            )
+        largest = _MINOR if _CLOSED < np.median(abs(gap)) < _MINOR else _CLOSED
+        doubtful = [name for name, x in strays.items() if columns and np.median(x) < largest]
+    note = f"{table.place}: not counted as a component: {', '.join(map(repr, doubtful))}."
+    return [note] if doubtful else []

@@ -21,7 +21,8 @@ _HEADING = re.compile(r"(.+?)\s*(\[[^\[\]]+\]|\([^()]+\)|/[^/]+)")
 _ROWS_SEARCHED = 200
 
 
-def _grids(path: Path) -> list[tuple[Place, Grid]]:
+def read_grids(path: Path) -> list[tuple[Place, Grid]]:
+    """Return a workbook's sheets, or a text split at each delimiter that it may have."""
     raw, file = read_bytes(path), str(path)
     if is_workbook(raw):
         return [(Place(file, name), grid) for name, grid in read_sheets(raw, file, None) if grid]
@@ -65,7 +66,7 @@ def _read(place: Place, grid: Grid, top: int, cases: pd.DataFrame) -> dict[str, 
 
 def read_predictions(path: Path, cases: pd.DataFrame) -> dict[str, Floats]:
     """In K, case by case. The first column names the cases, as one of their own columns does."""
-    for place, grid in _grids(path):
+    for place, grid in read_grids(path):
         for top in np.flatnonzero(grid.filled[:_ROWS_SEARCHED] > 1).tolist():
             if grid.row(top)[0] in cases and grid.filled[top + 1 :].any():
                 return _read(place, grid, top, cases)

@@ -1,24 +1,31 @@
-"""Read a data file: a text table, a workbook or ThermoML."""
+"""Read a data file: a text table, a workbook, ThermoML or ILThermo's JSON."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from xml.etree.ElementTree import Element
 
 import pandas as pd
 
 from isenthalp.compounds.catalog import is_same_fluid
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
+from isenthalp.readers.ambient import with_pressure
 from isenthalp.readers.choices import Choices
 from isenthalp.readers.composition import composition_columns
 from isenthalp.readers.conversion import check_basis, convert
 from isenthalp.readers.dataset import Dataset
 from isenthalp.readers.encoding import decode, read_bytes
+from isenthalp.readers.fluid_columns import by_fluid
 from isenthalp.readers.gaps import usable_rows
+from isenthalp.readers.json_files import parse_json
+from isenthalp.readers.markup import parse_thermoml
 from isenthalp.readers.plausibility import check_plausible
 from isenthalp.readers.readings import NoTable, Place, Readings
 from isenthalp.readers.selection import own_rows, substance_of
+from isenthalp.readers.sets import by_source
 from isenthalp.readers.tabular.table import read_tables
 from isenthalp.readers.tabular.text import read_text
 from isenthalp.readers.tabular.titles import fluid_of_sheet
@@ -64,7 +71,10 @@ def find_tables(
     """Return the file's tables as they are written, and notes on the file as a whole."""
     raw, file = read_bytes(path), path.as_posix()
     text, encoding = ("", "") if is_workbook(raw) else decode(raw, file)
-    is_markup = bool(re.match(r"(?i)\s*<([?!]|[\w:]*DataReport|html|table)", text[:1000]))
+    parsed = parse_json(text, file) if re.match(r'\s*\[?\s*\{\s*"', text[:1000]) else None
+    if re.match(r"(?i)\s*<([?!]|[\w:]*DataReport|html|table)", text[:1000]):
+        parsed = parse_thermoml(text, file)
+    is_markup = isinstance(parsed, Element)
     for key, given, suits, form in (
         ("sheet", choices.sheet, not encoding, "a workbook"),
         ("compound", choices.compound, is_markup, "ThermoML"),
@@ -74,8 +84,10 @@ def find_tables(
             raise InputError(f"{file}: `{key}` is for {form}, which this is not. Remove the key.")
     if not encoding:
         return _from_workbook(raw, file, substance, columns, choices.sheet)
-    if is_markup:
-        return read_thermoml(text, Place(file), substance, choices.compound)
+    if isinstance(parsed, Element):
+        return read_thermoml(parsed, Place(file), substance, choices.compound)
+    if parsed is not None:
+        return read_tables(parsed, Place(file), columns), []
     if not text or text.isspace():
         raise InputError(f"{file} is empty. Save it again, or remove it.")
     return read_text(text, Place(file), columns), []
@@ -89,6 +101,7 @@ def as_dataset(name: str, table: Readings, given: Substance | None, trust: bool)
     else:
         table = own_rows(table, substance)
         check_basis(table, table.molar_mass(substance))
+        table = with_pressure(table, substance)
         table = usable_rows(table, substance.molar_mass if substance else None)
         added = pd.DataFrame(composition_columns(table.composition) if table.composition else {})
         if table.phases is not None:
@@ -113,6 +126,14 @@ def as_dataset(name: str, table: Readings, given: Substance | None, trust: bool)
     )
 
 
+@contextmanager
+def _skipping(reasons: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except NoTable as reason:
+        reasons.append(str(reason))
+
+
 def read_datasets(
     path: Path,
     substance: Substance | None = None,
@@ -126,13 +147,15 @@ def read_datasets(
     """
     choices = choices or Choices()
     tables, notes = find_tables(path, substance, columns or {}, choices)
-    datasets, skipped = [], []
-    for table in tables:
-        name = path.stem if len(tables) == 1 else f"{path.stem} ({table.part})"
-        try:
-            datasets.append(as_dataset(name, table, substance, choices.trust))
-        except NoTable as reason:
-            skipped.append(str(reason))
+    datasets, skipped = list[Dataset](), list[str]()
+    for whole in tables if len(tables) > 1 else [replace(tables[0], part="")]:
+        parts = []
+        with _skipping(skipped):
+            parts = by_fluid(whole, substance)
+        for table in parts:
+            name = path.stem if len(tables) == len(parts) == 1 else f"{path.stem} ({table.part})"
+            with _skipping(skipped):
+                datasets += by_source(as_dataset(name, table, substance, choices.trust))
     if not datasets:
         raise InputError("\n".join(skipped[:5]))
     datasets[0].notes.extend(notes + [f"{s.partition('. ')[0]}; left out." for s in skipped])

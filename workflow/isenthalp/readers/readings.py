@@ -127,9 +127,10 @@ class Readings:
     about: About
     notes: list[str] = field(default_factory=list)
     titled: dict[int, Component] = field(default_factory=dict)  # fluids that lines of text name
+    prose: Sequence[tuple[int, str]] = ()  # its titles and footnotes, each with its line
     phases: NDArray[np.object_] | None = None  # "gas", "liquid" or None, as the file labels them
     composition: Composition | None = None
-    compound: Compound | None = None  # as a ThermoML file describes it
+    compound: Compound | None = None  # as a ThermoML file or the table's columns describe it
 
     @property
     def quantities(self) -> set[str]:
@@ -159,11 +160,11 @@ class Readings:
             extras=self.extras.iloc[rows].reset_index(drop=True),
         )
 
-    def without(self, rows: Mask, reason: str) -> Self:
+    def without(self, rows: Mask, reason: str, remedy: str = "Check the file.") -> Self:
         """Leave rows out, and say so."""
         if not rows.any():
             return self
         where = self.place.at(self.lines[rows])
         if rows.all():
-            raise NoTable(f"{where}: {reason}, and no other row is left. Check the file.")
+            raise NoTable(f"{where}: {reason}, and no other row is left. {remedy}")
         return replace(self.take(~rows), notes=[*self.notes, f"{where}: {reason}; left out."])

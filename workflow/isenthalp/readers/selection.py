@@ -6,50 +6,39 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from isenthalp.compounds.catalog import identify, is_in_catalog, is_same_fluid
+from isenthalp.compounds.catalog import is_in_catalog, is_same_fluid
 from isenthalp.compounds.identity import named
-from isenthalp.eos.substance import Component, Substance
+from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
 from isenthalp.readers.composition import components_named, of_components, with_composition
 from isenthalp.readers.fractions import fraction_columns
+from isenthalp.readers.labels import first_labels, stated_fluid
 from isenthalp.readers.readings import AT_STATE, NoTable, Readings
-from isenthalp.units.compositions import read_fluid
 from isenthalp.units.spelling import tidy
 
-_FLUID_COLUMN = r"fluid|substance|compound|gas|refrigerant"
-_SURE_FRACTION = (
-    r"x_?\d|.*\b(mole|mass) fraction.*"  # a station's records have columns of all kinds
-)
+_SURE_FRACTION = r"x_?\d|.*\b(mole|mass|weight) fraction.*"  # a log has columns of all kinds
 _FRACTION_COLUMN = rf"[xyw] ?_?(\d|\(.+\)).*|[xy]_\w+|{_SURE_FRACTION}"
-_PURITY = r"(?:,| \(| \d)[^a-zA-Z]*$"
-_STATE_OR_GRADE = re.compile(r"(?i)\b(pure|(high.)?purity|grade|liquid|gas(eous)?|vapou?r)\b")
+_CONCENTRATION = r".*\b(molality|molarity|concentration|salinity)\b.*"
+_REJECTED = (
+    "invalid",
+    "not valid",
+    "rejected",
+    "outlier",
+    "excluded",
+    "discarded",
+    "bad",
+    "failed",
+)
 _MIXED = re.compile(r"(?i)\+|mixture|blend")
-_TWO_PHASES = r"(?i)two.?phase|2.?phase|liquid\W+(?:and\W+)?(?:vapou?r|gas)|\bL ?\+ ?[VG]\b"
-_SOLID = r"(?i)^(?:solid|crystal|glass|cr?$|s$)"
+_TWO_PHASES = r"two.?phase|2.?phase|liquid\W+(?:and\W+)?(?:vapou?r|gas)|\bL ?\+ ?[VG]\b"
+_SOLID = r"^(?:solid|crystal|glass|cr?$|s$)"
 _PHASE_LABELS = {
     "liquid": r"(?:(?:compressed|subcooled|saturated|sat\.?) )?(?:l|liq|liquid)",
     "gas": r"(?:(?:superheated|saturated|sat\.?) )?(?:g|v|gas|gaseous|vap|vapou?r)",
 }
 
 
-def _component(label: str) -> Component | None:
-    """Without a grade: "argon (99.999 %)", "nitrogen 5.0", "liquid R-32"."""
-    plain = _STATE_OR_GRADE.sub("", label).strip(" ,()")
-    return identify(label) or identify(plain) or identify(re.sub(_PURITY, "", plain))
-
-
-def stated_fluid(label: str) -> Substance | None:
-    """Return the fluid of the catalog, or the mixture of such, that a label names."""
-    if "=" in label:
-        try:
-            return read_fluid(label, normalise=True)
-        except InputError:
-            return None
-    component = _component(label)
-    return Substance((component,)) if component else None
-
-
-def _agree(stated: Substance, given: Substance) -> bool:
+def agree(stated: Substance, given: Substance) -> bool:
     if not stated.is_mixture:
         return is_same_fluid(stated.components[0], given)
     same = stated.components == given.components
@@ -67,10 +56,6 @@ def _labels(table: Readings, pattern: str) -> "pd.Series[str] | None":
     return table.extras[names[0]] if names else None
 
 
-def fluid_column(table: Readings) -> "pd.Series[str] | None":
-    return _labels(table, _FLUID_COLUMN)
-
-
 def _own_substance(table: Readings, label: str) -> tuple[Readings, Substance | None]:
     """Return the fluid that the table itself names, by its compound, its columns or a label."""
     if table.composition and len(table.composition.components) > 1:
@@ -86,17 +71,17 @@ def substance_of(table: Readings, given: Substance | None) -> tuple[Readings, Su
     """Return the table with its composition, and the fluid as whose data it is read."""
     if not table.is_valve_cases:
         table = with_composition(table, given)
-    label, column = table.about.fluid, fluid_column(table)
+    label = table.about.fluid
     if not given:
-        if not label and column is not None and column.nunique() == 1:
-            label = column.iloc[0]
+        if not label and len(titles := set(table.titled.values())) == 1:
+            label = titles.pop().name
         return _own_substance(table, label)
-    if table.composition and components_named(label):
+    if table.composition and components_named(label, given):
         return table, given
     stated = stated_fluid(label) if label else None
     own = given.components[0]
     if stated:
-        is_other = not _agree(stated, given)
+        is_other = not agree(stated, given)
     else:
         compound = named(label, table.about.formula)
         is_other = bool(_MIXED.search(label)) and _is_pure(given)
@@ -110,30 +95,6 @@ def substance_of(table: Readings, given: Substance | None) -> tuple[Readings, Su
         note = f"{table.place}: its fluid '{label}' is taken to be {given.name}."
         return replace(table, notes=[*table.notes, note]), given
     return table, given
-
-
-def _of_fluid(table: Readings, substance: Substance | None) -> Readings:
-    column = fluid_column(table)
-    if column is None:
-        return table
-    stated = {label: stated_fluid(label) for label in column.unique()[:1000]}
-    if table.is_valve_cases and not any(stated.values()):
-        return table  # an operator's own names for the gases of a station
-    own = [
-        label
-        for label, fluid in stated.items()
-        if substance
-        and (_agree(fluid, substance) if fluid else label.casefold() == substance.name.casefold())
-    ]
-    if len(stated) == 1 and not (substance and any(stated.values())):
-        return table
-    if not substance:
-        raise InputError(
-            f"{table.place}: the column '{column.name}' names several fluids. Choose one with "
-            "--fluid."
-        )
-    others = ~column.isin(own).to_numpy()
-    return table.without(others, f"the column '{column.name}' does not say {substance.name}")
 
 
 def _check_titles(table: Readings, substance: Substance) -> None:
@@ -150,9 +111,25 @@ def _check_titles(table: Readings, substance: Substance) -> None:
             )
 
 
+def _names_phases(column: "pd.Series[str]") -> bool:
+    """Single letters may mean anything, except under the heading `phase`."""
+    labels, pattern = first_labels(column), "|".join([*_PHASE_LABELS.values(), _SOLID, _TWO_PHASES])
+    return bool(labels) and all(s[2:] and re.fullmatch(pattern, s, re.IGNORECASE) for s in labels)
+
+
+def _without_rejected(table: Readings) -> Readings:
+    """An instrument, or whoever compiled the table, may mark the rows that are wrong."""
+    for name in list(table.extras):
+        if not all(label[0].isdigit() for label in first_labels(table.extras[name]) or ["?"]):
+            is_marked = table.extras[name].str.lower().isin(_REJECTED).to_numpy()
+            table = table.without(is_marked, f"the column '{name}' marks it as wrong")
+    return table
+
+
 def _with_phases(table: Readings) -> Readings:
     """Return the rows of one fluid phase, with the file's labels for gas and liquid."""
-    labels = _labels(table, "phase|state")
+    by_cells = (table.extras[name] for name in table.extras if _names_phases(table.extras[name]))
+    labels = next(by_cells, _labels(table, "phases?|state"))
     if labels is None and not table.about.phase:
         return table
     if labels is None:
@@ -164,17 +141,16 @@ def _with_phases(table: Readings) -> Readings:
         phases[words.str.rstrip(".").str.fullmatch(pattern, case=False)] = phase
     table = replace(table, phases=phases[codes] if any(phases) else None)
     if table.quantities.isdisjoint(AT_STATE):
-        return table.without(words.str.contains(_SOLID)[codes], "a solid")
-    is_split = words.str.contains(_TWO_PHASES)[codes]
+        return table.without(words.str.contains(_SOLID, False)[codes], "a solid")
+    is_split = words.str.contains(_TWO_PHASES, False)[codes]
     table = table.without(is_split, "two phases")
-    return table.without(words.str.contains(_SOLID)[codes[~is_split]], "a solid")
+    return table.without(words.str.contains(_SOLID, False)[codes[~is_split]], "a solid")
 
 
 def own_rows(table: Readings, substance: Substance | None) -> Readings:
     """Return the rows that are of the substance or its components, and in one fluid phase."""
-    if substance and not substance.is_mixture and fluid_column(table) is None:
+    if substance and not substance.is_mixture:
         _check_titles(table, substance)
-    table = _of_fluid(table, substance)
     if table.is_valve_cases:
         analysis = [column.heading for column in fraction_columns(table.extras, []) if column.name]
         unnamed = replace(table, extras=table.extras.drop(columns=analysis))
@@ -182,6 +158,13 @@ def own_rows(table: Readings, substance: Substance | None) -> Readings:
         return table
     if not table.composition:
         _check_unnamed_fractions(table, _FRACTION_COLUMN, substance)
+    amounts = _labels(table, _CONCENTRATION)
+    if amounts is not None and amounts.str.contains("[1-9]").any():
+        raise InputError(
+            f"{table.place}: '{amounts.name}' shows that these are data of a solution. Give the "
+            "composition as mole or mass fractions, as in w_ethanol, and remove that column."
+        )
+    table = _without_rejected(table)
     return _with_phases(of_components(table, substance) if substance else table)
 
 

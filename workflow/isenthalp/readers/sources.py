@@ -13,7 +13,9 @@ _NOT_DATA = re.compile(r"\..*|~\$.*|#.*#|thumbs\.db|desktop\.ini|(readme|licen[c
 
 
 def is_passed_over(path: Path) -> bool:
-    """Hidden files, editors' locks and backups, and notes for people."""
+    """Hidden files, locks and backups, notes for people, and NIST's JSON beside its XML."""
+    if path.suffix == ".json" and path.with_suffix(".xml").exists():
+        return True
     name = path.name.lower()
     return bool(_NOT_DATA.fullmatch(name)) or name.endswith(_FOR_PEOPLE + _LEFT_BY_PROGRAMS)
 

@@ -10,7 +10,7 @@ from isenthalp.compounds.catalog import is_in_catalog
 from isenthalp.compounds.identity import Compound
 from isenthalp.eos.substance import Component, Substance
 from isenthalp.errors import InputError, suggestion
-from isenthalp.readers.markup import parse_thermoml, text_of
+from isenthalp.readers.markup import text_of
 from isenthalp.readers.readings import About, NoTable, Place, Readings
 from isenthalp.readers.thermoml_block import Block, Skipped, identity_of
 from isenthalp.words import counted
@@ -121,10 +121,9 @@ def _components(
 
 
 def read_thermoml(
-    text: str, place: Place, substance: Substance | None, chosen: str | None
+    root: Element, place: Place, substance: Substance | None, chosen: str | None
 ) -> tuple[list[Readings], list[str]]:
     """Return a table for each block and property, and notes on what was skipped."""
-    root = parse_thermoml(text, place)
     listed = [(identity_of(element), _compound(element)) for element in root.findall("Compound")]
     by_identity = {key: compound for keys, compound in listed for key in keys}
     compounds = [compound for _, compound in listed]

@@ -8,9 +8,10 @@ import pandas as pd
 from isenthalp.arrays import Floats
 from isenthalp.errors import InputError
 from isenthalp.readers.conversion import leading, si_columns
-from isenthalp.readers.fractions import FractionColumn, fraction_columns
+from isenthalp.readers.fractions import FractionColumn, check_other_columns, fraction_columns
 from isenthalp.readers.gaps import impossible, refuse_impossible
 from isenthalp.readers.readings import Readings, Series
+from isenthalp.units.analyses import entry_name
 
 _MAX_BAD_SHARE = 0.5  # more bad rows than this point to a wrong unit or heading
 
@@ -46,6 +47,25 @@ def _problems(table: Readings, columns: dict[str, Floats]) -> list[str]:
     return problems
 
 
+def _known(table: Readings, found: list[FractionColumn]) -> list[FractionColumn]:
+    """Return the columns of known components. Any other must be empty or zero throughout."""
+    known, faults = [], []
+    for column in found:
+        try:
+            entry_name(column.name or column.heading)
+            known.append(column)
+        except InputError as error:
+            if (column.values > 0).any():
+                cause = str(error) if "ambiguous" in str(error) else "no such component is known."
+                faults.append(f"In '{column.heading}', {cause}")
+    if faults:
+        raise InputError(
+            f"{table.place}: the analysis cannot be read. {' '.join(faults)} Head each column with "
+            "its component's name, or add its numbers to a cut such as C6+."
+        )
+    return known
+
+
 def _analysis(
     table: Readings, found: list[FractionColumn], problems: list[str]
 ) -> dict[str, Floats]:
@@ -53,11 +73,10 @@ def _analysis(
     columns: dict[str, Floats] = {}
     for column in found:
         name = f"{'w' if column.by_mass else 'x'}_{column.name}"
-        if not column.name or name in columns or column.by_mass != found[0].by_mass:
+        if name in columns or column.by_mass != found[0].by_mass:
             raise InputError(
-                f"{table.place}: '{column.heading}' is part of a composition, but its component "
-                "is unknown, given twice, or on another basis than the others. Correct the "
-                "heading, or map the column to `ignore`."
+                f"{table.place}: '{column.heading}' is part of the analysis, but its component is "
+                "given twice, or on another basis than the others. Correct or remove the column."
             )
         wrong = column.unreadable | (column.values < 0)
         columns[name] = np.where(wrong, np.nan, np.nan_to_num(column.values))
@@ -83,10 +102,10 @@ def valve_cases(table: Readings) -> tuple[Readings, pd.DataFrame]:
             "pressure. A valve only lowers the pressure: are they swapped, or in different units?"
         )
     found = fraction_columns(table.extras, [])
-    found = found if any(column.name for column in found) else []
+    found = _known(table, found) if any(column.name for column in found) else []
+    notes = [*table.notes, *check_other_columns(table, found)]
     added = pd.DataFrame({**_analysis(table, found, problems), "problem": problems})
-    notes, bad = list(table.notes), np.flatnonzero(added["problem"] != "")
-    if len(bad):
+    if len(bad := np.flatnonzero(added["problem"] != "")):
         where = table.place.at(table.lines[bad])
         notes.append(f"{where}: kept, but cannot be solved ({problems[bad[0]]}).")
     extras = table.extras.drop(columns=[column.heading for column in found])

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from isenthalp.compounds.catalog import blend, find_component, identify, missing_pairs, mixture
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
+from isenthalp.typeset import tidy
 
 Shares = dict[str, float]  # mole fractions, by the catalogue's name
 Split = str | Sequence[float] | None
@@ -26,6 +27,8 @@ _ALKANES = {
 }
 _CARBONS = {name[2:].lower(): carbons for carbons, name in _ALKANES.items()}
 _CUT = re.compile(rf"(?:c(10|[4-9])|({'|'.join(_CARBONS)})(s?))(\+|plus|andheavier)?")
+_ALKANE_FORMULA = re.compile(r"(?i)(n|i|iso|neo)?C(\d+)H(\d+)(\+?)")
+_USUAL_ISOMERS = {"C2H4": "Ethylene", "C3H6": "Propylene", "C6H6": "Benzene", "C7H8": "Toluene"}
 # What stands in for a minor hydrocarbon that a model lacks: an alkane with as many carbons.
 _STAND_INS = {
     "Ethane": ("Ethylene",),
@@ -75,8 +78,21 @@ def read_split(split: Split) -> tuple[float, ...]:
     return tuple(share / total for share in shares)
 
 
+def _without_formula(name: str) -> str:
+    """What a chromatograph means by a hydrocarbon's formula: iC4 by iC4H10, the cut C7 by C7H16."""
+    text = re.sub(r"[\s_\-]", "", tidy(name))
+    match = _ALKANE_FORMULA.fullmatch(text)
+    if not match or int(match[3]) != 2 * int(match[2]) + 2:
+        return _USUAL_ISOMERS.get(text.upper(), name)
+    prefix, carbons, plus = (match[1] or "").lower().replace("iso", "i"), match[2], match[4]
+    if carbons in ("4", "5") and not (prefix or plus):
+        raise InputError(f"{name} is ambiguous: it has isomers. Write i{name} or n{name}.")
+    return f"{prefix}C{carbons}{plus}"
+
+
 def entry_name(name: str) -> str:
     """One spelling for an entry of an analysis: a component, a cut or a blend."""
+    name = name if identify(name) else _without_formula(name)
     if known := identify(name):
         return known.name
     return plus_fraction(name) or (name if blend(name) else find_component(name).name)

@@ -5,15 +5,22 @@ from collections.abc import Iterable
 
 from isenthalp.errors import InputError
 from isenthalp.readers.dataset import Kind
+from isenthalp.readers.labels import is_compound
 from isenthalp.readers.readings import About, Place
 from isenthalp.readers.tabular.grid import COMMENT
 
 _ENTRY = re.compile(
-    r"(fluid|substance|kind|source|doi|licen[cs]e|decimal|formula|phase)\s*[:=][\s,;]*(.+)",
+    r"(fluid|substance|kind|source|doi|licen[cs]e|decimal|formula|phase"
+    r"|sample(?: name)?|compound)\s*[:=][\s,;]*(.+)",
     re.IGNORECASE | re.DOTALL,
 )
-_SYNONYMS = {"substance": "fluid", "license": "licence"}
-_KINDS: dict[str, Kind] = {
+_SYNONYMS = {
+    "substance": "fluid",
+    "license": "licence",
+    "sample name": "sample",
+    "compound": "sample",
+}
+KINDS: dict[str, Kind] = {
     "measured": "measured",
     "measurement": "measured",
     "measurements": "measured",
@@ -32,8 +39,8 @@ def entry(text: str) -> tuple[str, str] | None:
     match = _ENTRY.fullmatch(COMMENT.sub("", text, count=1) if COMMENT.match(text) else text)
     if not match:
         return None
-    key = match[1].lower()
-    return _SYNONYMS.get(key, key), " ".join(match[2].split())
+    key, value = _SYNONYMS.get(match[1].lower(), match[1].lower()), " ".join(match[2].split())
+    return None if key == "sample" and not is_compound(value) else (key, value)
 
 
 def read_about(prose: Iterable[tuple[int, str]], place: Place, before: About) -> About:
@@ -45,7 +52,7 @@ def read_about(prose: Iterable[tuple[int, str]], place: Place, before: About) ->
             key, value = "source", f"doi:{value}"
         if key in _CHOICES:
             word = re.split(r"\W", value.lower())[0]
-            known = _KINDS.get(word) if key == "kind" else _MARKS.get(word)
+            known = KINDS.get(word) if key == "kind" else _MARKS.get(word)
             if not known:
                 raise InputError(
                     f"{place.at(line)}: the {key} '{value}' is unknown. Write {_CHOICES[key]}."
@@ -59,8 +66,8 @@ def read_about(prose: Iterable[tuple[int, str]], place: Place, before: About) ->
                 )
             found[key] += f"; {value}"
     return About(
-        found.get("fluid", before.fluid),
-        _KINDS[found.get("kind", before.kind)],
+        found.get("fluid", found.get("sample", before.fluid)),
+        KINDS[found.get("kind", before.kind)],
         found.get("source", before.source),
         found.get("licence", before.licence),
         found.get("decimal", before.decimal),

@@ -46,8 +46,11 @@ class Body:
         self._grid, self._place, self._used, self._width = grid, place, used, width
         self.notes: list[str] = []
         rows = rows[grid.filled[rows] > 0]
-        comments = rows[grid.is_comment[rows]]
-        rows = rows[~grid.is_comment[rows]]
+        is_comment = grid.is_comment[rows]
+        # "#7" in a column of labels. Among measurements it may be a row that was commented out.
+        if 0 not in used and (is_log or is_comment[grid.is_data[rows]].all()):
+            is_comment &= ~grid.is_data[rows]
+        comments, rows = rows[is_comment], rows[~is_comment]
         regular = self._regular(rows)
         self._last = rows[regular].max(initial=-1)
         prose = np.array([i for i in rows[~regular] if self._is_prose(i)], dtype=int)

@@ -6,14 +6,32 @@ import numpy as np
 
 from isenthalp.arrays import Ints
 from isenthalp.errors import InputError
-from isenthalp.readers.readings import QUANTITIES, Place, Series
+from isenthalp.readers.readings import AT_STATE, QUANTITIES, Place, Series
+from isenthalp.readers.tabular.about import entry
 from isenthalp.readers.tabular.grid import Grid
 from isenthalp.readers.tabular.header import Header, with_unit
 from isenthalp.readers.tabular.headings import Heading, read_heading
-from isenthalp.units.quantities import Unit, lone_number
-from isenthalp.units.spelling import split_number
+from isenthalp.units.quantities import Dimension, Unit, find_unit, lone_number
+from isenthalp.units.spelling import split_number, tidy
 
 _CONDITION = re.compile(r"[#%!\s]*(?:(?:isotherm|isobar)\W+)?([^=:]+)[=:]([^=:]+)", re.IGNORECASE)
+_MENTION = re.compile(
+    r"(?i)(?P<at>\bat |@ ?|\b[pT] ?= ?)?(?<![\w.,])(?P<number>-?\d+(?:[.,]\d+)?) ?"
+    r"(?P<unit>°? ?[^\W\d_]+(?:\([ag]\))?)(?![\w/·*])"
+)
+_ATMOSPHERIC = re.compile(r"(?i)\b(?:atmospheric|ambient) pressure")
+_DIMENSIONS: dict[str, Dimension] = {"T": "temperature", "p": "pressure"}
+
+
+def mentions(text: str, quantity: str) -> list[tuple[float, bool]]:
+    """Return each T or p that the text gives, in SI, and whether it follows "at" or "p ="."""
+    found = []
+    for match in _MENTION.finditer(_ATMOSPHERIC.sub("1 atm", tidy(text[:500]))):
+        if match["unit"] != "at" and (unit := find_unit(match["unit"], _DIMENSIONS[quantity])):
+            is_unclear = bool(re.fullmatch(r"[1-9]\d{0,2},\d{3}", match["number"]))
+            number = float(match["number"].replace(",", "" if is_unclear else "."))
+            found.append((unit.to_si(number), bool(match["at"]) and not is_unclear))
+    return found
 
 
 class Conditions:
@@ -29,6 +47,10 @@ class Conditions:
         if self._wanted:
             for i in np.concatenate([above, below[~grid.is_data[below]]]).tolist():
                 self._read(i)
+        self.notes: list[str] = []
+        if any(heading.unit and heading.quantity in AT_STATE for heading in header.headings):
+            for quantity in sorted(self._wanted - set(self._found)):
+                self._read_titles(above, quantity)
         self.rows = sorted(i for values in self._found.values() for i in values)
 
     def _read(self, i: int) -> None:
@@ -44,6 +66,16 @@ class Conditions:
                 except InputError as error:
                     raise InputError(f"{self._place.at(i + 1)}: {error}") from None
                 self._found.setdefault(heading.quantity, {})[i] = value
+
+    def _read_titles(self, above: Ints, quantity: str) -> None:
+        """From a title such as "Density at 10 MPa", if the titles give no other value."""
+        texts = {int(i): self._grid.text(i) for i in above if not entry(self._grid.text(i))}
+        found = {mention: i for i, text in texts.items() for mention in mentions(text, quantity)}
+        if len(found) == 1:
+            (((value, is_condition), i),) = found.items()
+            if is_condition and "calibr" not in texts[i].lower():
+                self._found[quantity] = {i: value}
+                self.notes.append(f"{self._place.at(i + 1)}: {quantity} is taken from this title.")
 
     @property
     def headings(self) -> list[Heading]:

@@ -21,7 +21,11 @@ COMMENT = re.compile(r"\s*(?:[#%!]+|//)\s*")
 _JOINT = "\x1f"  # stands for a delimiter outside quotes
 _LONGEST_CELL_LINES = 20  # a quote that is open for longer is a stray one
 _TOP_ROWS = 200  # these are searched for headings that start with a number, such as 10³ρ
-_SCALED_HEADING = re.compile(r"10[\^⁻⁰¹²³⁴⁵⁶⁷⁸⁹]|10+ ?[·*×]? ?[uUΔδρ(]|[123][*·×]?(?:σ|sigma|u\b)")
+_HEADING_WITH_DIGIT = re.compile(
+    r"10[\^⁻⁰¹²³⁴⁵⁶⁷⁸⁹]|10+ ?[·*×]? ?[uUΔδρ(]|[123][*·×]?(?:σ|sigma|u\b)"
+    r"|\d[\d,']*-\(?[^\W\d_]{3}|\d(?:st|nd|rd|th) |\d+-?[A-Z]{2,}-?\d"  # 1-butene, 2nd, 21-PT-101
+)
+_NUMBERED_LABEL = r"^#\d[\w-]*$"  # such as #7, which may be a row's label and no comment
 _FAILED_FORMULA = r"^#(N/A|NV|[A-Z][A-Z/0]+[!?])$"  # what Excel saves for one
 _TWO_NUMBERS = r"(?:^|{0})\s*[-+]?\d[\d.,]*\s*{0}\s*[-+]?\d"
 
@@ -178,5 +182,9 @@ class Grid:
         numeric[signed] = as_mask(pc.match_substring_regex(self._cells.take(signed), pattern))
         counts = np.add.reduceat(numeric, self._starts, dtype=np.int32)
         for i in np.flatnonzero(counts[:_TOP_ROWS] > 1).tolist():
-            counts[i] -= sum(bool(_SCALED_HEADING.match(cell)) for cell in self.row(i))
-        return np.asarray((counts > 1) & ~self.is_comment)
+            counts[i] -= sum(bool(_HEADING_WITH_DIGIT.match(cell)) for cell in self.row(i))
+        is_text = self.is_comment.copy()
+        if not self.is_spaced:
+            firsts = self._cells.take(self._starts[is_text])
+            is_text[is_text] = ~as_mask(pc.match_substring_regex(firsts, _NUMBERED_LABEL))
+        return np.asarray((counts > 1) & ~is_text)

@@ -1,5 +1,6 @@
 """What one column's heading says."""
 
+import html
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -29,6 +30,13 @@ def _saturated(symbols: str, phases: str) -> str:
     )
 
 
+def _heat_capacity(*endings: str) -> str:
+    names = ("heatcapacity", "molarheatcapacity", "specificheatcapacity", "specificheat")
+    return " ".join(map("".join, product(names, endings)))
+
+
+# Below the normal boiling point, the only place where no pressure is needed, this is cp.
+_AT_SATURATION = ("atsaturationpressure", "atvaporsaturationpressure")
 _LIQUID, _VAPOUR = "l f liq liquid", "v g vap vapor vapour gas"
 _DENSITY, _VOLUME = "rho density molardensity massdensity", "v volume specificvolume"
 _INLET, _OUTLET = "in inlet entry before upstream up 1", "out outlet exit after downstream down 2"
@@ -38,18 +46,20 @@ _NAMES = {
     "tsat saturationtemperature boilingtemperature",
     "p": f"{' '.join(_P)} druck pression presión pressione",
     "rho": "rho d dens density massdensity molardensity amountdensity rhom rhon rhomass rhomolar "
-    "dichte densité densidad",
+    "specificdensity dichte densité densidad",
     "v": "v vm vol volume molarvolume specificvolume",
     "Z": "z zfactor compfactor compressibility compressibilityfactor compressionfactor",
     "w": "w c u a v sos speed velocity soundspeed speedofsound soundspd soundvelocity "
     "velocityofsound sonicvelocity ultrasonicspeed ultrasonicvelocity schallgeschwindigkeit",
     "cp": "cp cpm cpmass cpmolar isobaricheatcapacity isobaricspecificheat "
     "isobaricspecificheatcapacity specificisobaricheatcapacity molarisobaricheatcapacity "
-    "isobaricmolarheatcapacity heatcapacityatconstantpressure",
+    f"isobaricmolarheatcapacity {_heat_capacity('', 'atconstantpressure', *_AT_SATURATION)}",
     "cv": "cv cvm cvmass cvmolar isochoricheatcapacity isochoricspecificheat "
-    "isochoricspecificheatcapacity molarisochoricheatcapacity heatcapacityatconstantvolume",
+    "isochoricspecificheatcapacity molarisochoricheatcapacity "
+    + _heat_capacity("atconstantvolume"),
     "p_sat": "psat ps pvap psigma satp satpress satpressure saturationpressure vaporpressure "
-    "vapourpressure saturatedvaporpressure saturatedvapourpressure dampfdruck",
+    "vapourpressure saturatedvaporpressure saturatedvapourpressure dampfdruck "
+    "equilibriumpressure vapororsublimationpressure",
     "rho_sat_liquid": _saturated(_DENSITY, _LIQUID),
     "rho_sat_vapour": _saturated(_DENSITY, _VAPOUR),
     "v_sat_liquid": _saturated(_VOLUME, _LIQUID),
@@ -74,7 +84,7 @@ for _quantity, _names in _NAMES.items():
 # Like single letters, these also head columns of other things.
 _COMMON_WORDS = {
     *("mu", "vm", "vol", "volume", "speed", "velocity", "theta", "compressibility"),
-    *("cv", "ps", "b2", "quality", "qin"),
+    *("cv", "ps", "b2", "quality", "qin", *_heat_capacity("").split()),
 }
 _FILLERS = {"exp", "expt", "exptl", "experimental", "meas", "measured", "obs", "abs", "absolute"}
 _MEASURED = re.compile(r"(?<=.)(?:expt?l?|meas)$")  # ρexp, whose subscript was lost in copying
@@ -94,8 +104,10 @@ _QUALIFIER = re.compile(
     r"|(?<=[)\]]) ?(?:[a-e]|(?i:exp|expt|experimental|meas|measured)\.?)$"
 )
 _WEBBOOK_PHASE = re.compile(r" ?\(([lv]), ")  # Density (l, mol/l)
+_ILTHERMO_PHASE = re.compile(r"(?i) (?:=>|-) (?:liquid|gas)$")
 _PRIMES = re.compile(r"(?<=[ρov])(?:(′′|''|\")|′|')(?=$|[ /\[(),])")  # ρ′ and ρ″
 _DIMENSIONLESS = ("", "-", "1")
+_LONGEST = 120  # characters of a heading; the rest of a longer one is not repeated in messages
 
 
 @dataclass(frozen=True)
@@ -225,11 +237,17 @@ def _as_uncertainty(text: str) -> Uncertainty | None:
     return None
 
 
+def without_html(text: str) -> str:
+    """ILThermo writes kg/m<SUP>3</SUP> and C<SUB>7</SUB>H<SUB>8</SUB>."""
+    return html.unescape(re.sub(r"(?i)</?su[bp]>", "", text))
+
+
 @lru_cache(maxsize=4096)
 def read_heading(written: str) -> Heading:
-    text = tidy(re.sub(r"[*†‡ᵃᵇᶜ]+$", "", written.strip())).strip("\"'")
-    if not text or len(text) > 120:
-        return Heading(written)
+    text = tidy(re.sub(r"[*†‡ᵃᵇᶜ]+$", "", without_html(written).strip())).strip("\"'")
+    if not text or len(text) > _LONGEST:
+        return Heading(written[:_LONGEST] + "…" * (len(written) > _LONGEST))
+    text = _ILTHERMO_PHASE.sub("", text)
     text = _PRIMES.sub(lambda m: " sat vap" if m[1] else " sat liq", text)
     text = _WEBBOOK_PHASE.sub(lambda m: " sat liq (" if m[1] == "l" else " sat vap (", text)
     scale = 1.0

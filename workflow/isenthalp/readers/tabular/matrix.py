@@ -1,6 +1,6 @@
-"""Rearrange isobars or isotherms that stand side by side into a table with a row for each state.
+"""Rearrange isobars, isotherms or other series that stand side by side into one long table.
 
-Two layouts are read, each also with T and p exchanged:
+Two layouts are read. In each, any two of T, p, a composition and the compound may be the axes:
 
             p = 1 MPa             p = 2 MPa                 Density, kg/m3
     T/K     rho/(kg/m3)  w/(m/s)  rho/(kg/m3)  w/(m/s)      T/K \\ p/MPa   1      2
@@ -16,13 +16,14 @@ from typing import NamedTuple
 import numpy as np
 
 from isenthalp.errors import InputError
+from isenthalp.readers.labels import is_compound
 from isenthalp.readers.readings import AT_STATE, Place
 from isenthalp.readers.tabular.about import entry
 from isenthalp.readers.tabular.grid import Grid
 from isenthalp.readers.tabular.header import with_unit
 from isenthalp.readers.tabular.headings import read_heading
 from isenthalp.readers.tabular.numbers import is_missing
-from isenthalp.units.quantities import find_unit
+from isenthalp.units.quantities import bare_unit, find_unit
 from isenthalp.units.spelling import split_number, tidy
 
 _MOST_ROWS = 5000  # such tables are printed ones
@@ -35,6 +36,11 @@ _LABEL = re.compile(
     r"(?:(?P<symbol>[pPtT](?:[ /\[(][^=]*)?) ?= ?)?"
     r"(?P<number>[-+]?\d[\d.,]*) ?(?P<unit>[^\d\s()][^\s()]*(?: [CF])?(?:\([ag]\))?)?"
     r"(?: ?\(.*\))?\)?"
+)
+_FRACTION = r"[xw] ?_?\d|[xw] ?\([^=]+\)|[xw]_[^=]+?|(?i:mole|mass) fraction[^=]*?"
+_FRACTION_LABEL = re.compile(
+    rf"(?:(?P<property>.+?)(?: (?i:at) | ?@ ?|, | \())??(?P<symbol>{_FRACTION}) ?= ?"
+    r"(?P<number>\d[\d.,]*) ?(?P<unit>%)?\)?"
 )
 _CORNER = re.compile(r" ?\\ ?| vs\.? | against ")
 
@@ -49,8 +55,18 @@ class _Label(NamedTuple):
 
 
 def _state(text: str) -> str | None:
+    """Return the axis that a heading names: T, p, x or fluid."""
+    if text == "fluid" or re.fullmatch(rf"(?:{_FRACTION})(?: \[%\])?", tidy(text)):
+        return "fluid" if text == "fluid" else "x"
     heading = read_heading(text)
     return heading.quantity if heading.unit and heading.quantity in ("T", "p") else None
+
+
+def _corner(text: str) -> list[str]:
+    """Return the headings in a cell such as "T/K \\ p/MPa", which may give only their units."""
+    parts = _CORNER.split(text)
+    named = [[part, f"T [{bare_unit(part)}]", f"p [{bare_unit(part)}]"] for part in parts]
+    return [next(filter(_state, each), each[0]) for each in named] if parts[1:] else parts
 
 
 def _is_property(text: str) -> bool:
@@ -59,7 +75,7 @@ def _is_property(text: str) -> bool:
 
 
 def _label(column: int, cell: str) -> _Label | None:
-    match = _LABEL.fullmatch(tidy(cell)[:200])
+    match = _FRACTION_LABEL.fullmatch(tidy(cell)[:200]) or _LABEL.fullmatch(tidy(cell)[:200])
     if not match or (match["property"] and not _is_property(match["property"])):
         return None
     symbol, unit = (match["symbol"] or "").strip(), match["unit"] or ""
@@ -74,20 +90,26 @@ def _bare_labels(rows: list[list[str]], i: int) -> list[_Label]:
     """Return the numbers of row i, if a corner or a heading above them says what they are."""
     first, *numbers = rows[i]
     parts = [split_number(cell) for cell in numbers]
-    is_corner = not first or _state(_CORNER.split(first)[0])
+    is_corner = not first or _state(_corner(first)[0])
     if not (is_corner and all(part and not part[1] for part in parts)):
         return []
     above, below = rows[i - 1] if i else [], rows[i + 1] if i + 1 < len(rows) else []
     if not first and sum(map(bool, above)) > 2:  # a header, over a row that lacks its first cell
         return []
     # The heading of the first column is the lowest one in it, or the first half of a corner.
-    ordered = [*below[:1], *_CORNER.split(first), *above]
-    states = {_state(text): text for text in ordered[::-1] if _state(text)}
+    ordered = [*below[:1], *_corner(first), *above]
     own = next(filter(None, map(_state, ordered)), None)
-    if len(states) < 2:
+    across = next((text for text in ordered if _state(text) not in (None, own)), "")
+    return [_Label(j, across, cell) for j, cell in enumerate(numbers, 1) if across]
+
+
+def _compound_labels(row: list[str]) -> list[_Label]:
+    """Return the compounds that head the columns, if most are known ones."""
+    if (row[0] and not _state(row[0])) or any(map(_is_property, row)):
         return []
-    across = states["p" if own == "T" else "T"]
-    return [_Label(j, across, cell) for j, cell in enumerate(numbers, 1)]
+    names = {j: cell for j, cell in enumerate(row) if cell and not _state(cell)}
+    is_named = 2 * sum(map(is_compound, names.values())) >= len(names)
+    return [_Label(j, "fluid", cell) for j, cell in names.items() if is_named]
 
 
 def _labels(rows: list[list[str]], i: int) -> list[_Label]:
@@ -96,12 +118,12 @@ def _labels(rows: list[list[str]], i: int) -> list[_Label]:
     labels = list(filter(None, (_label(j, cell) for j, cell in enumerate(rows[i]))))
     if len(labels) > 1 and len({_state(label.heading) for label in labels}) == 1:
         return labels
-    return _bare_labels(rows, i)
+    return _bare_labels(rows, i) or _compound_labels(rows[i])
 
 
 def _heading(cells: list[str]) -> str:
     """Return one heading from the cells that stand above each other in a column."""
-    cells = [part for cell in cells if cell for part in _CORNER.split(cell)[:1]]
+    cells = [part for cell in cells if cell for part in _corner(cell)[:1]]
     joined = [with_unit(name, unit) for name, unit in pairwise(cells)]
     readable = (text for text in [*joined[::-1], *cells[::-1]] if read_heading(text).unit)
     return next(readable, (joined or cells or [""])[-1])
@@ -116,6 +138,9 @@ def _property_in(texts: list[str]) -> str:
             heading = read_heading(text)
             if heading.unit and heading.quantity in AT_STATE:
                 found[heading.quantity] = text
+            elif heading.quantity in AT_STATE and not heading.doubtful:  # its unit may come later
+                whole = (with_unit(text, word.strip(".,:;")) for word in words[start + count + 1 :])
+                found.update((heading.quantity, h) for h in filter(_is_property, whole))
     return next(iter(found.values())) if len(found) == 1 else ""
 
 
@@ -153,7 +178,7 @@ def unstacked(grid: Grid, place: Place) -> tuple[Grid, Place] | None:
     has_both_states = any(
         {"T", "p"} <= set(map(_state, row)) for row in rows[: min(bands, default=0) + 1]
     )
-    if has_both_states or not bands:
+    if not bands or (has_both_states and _state(bands[min(bands)][0].heading) in ("T", "p")):
         return None
     top = min(bands)
     lines: list[tuple[int, list[str]]] = [(i, [grid.text(i)]) for i in range(top)]
@@ -162,7 +187,10 @@ def unstacked(grid: Grid, place: Place) -> tuple[Grid, Place] | None:
     titled = ""
     for start, end in pairwise([*bands, len(rows)]):
         labels = bands[start]
-        first = next((i for i in range(start + 1, end) if _starts_with_number(rows[i])), end)
+        first = next(
+            (i for i in range(start + 1, end) if grid.is_data[i] or _starts_with_number(rows[i])),
+            end,
+        )
         own = [i for i in range(start + 1, first) if rows[i] and not grid.is_comment[i]]
         header = [rows[i] for i in own] or header  # a later band may leave its header out
         words = [i for i in range(first, end) if len(rows[i]) < 2 or grid.is_comment[i]]
@@ -173,7 +201,7 @@ def unstacked(grid: Grid, place: Place) -> tuple[Grid, Place] | None:
         above = rows[max(start - 1, 0) : start] if not any(_cells(rows[start], left)) else []
         stacked = [_cells(row, left) for row in [*above, rows[start], *header]]
         names = [_heading(list(cells)) for cells in zip(*stacked, strict=True)]
-        shared = names if any(map(_state, names)) else shared
+        shared = names if any(map(_state, names)) or not shared else shared
         titles = [grid.text(i) for i in range(start) if not entry(grid.text(i))]
         titles += [cell for i in own for cell in rows[i]]
         titled = _property_in(titles[-_MOST_TITLES:]) or titled
@@ -183,7 +211,7 @@ def unstacked(grid: Grid, place: Place) -> tuple[Grid, Place] | None:
                 names[0] = label.property or titled
             if not any(map(_is_property, names)):
                 raise InputError(
-                    f"{place.at(start + 1)}: this is a matrix of T against p, but it does not say "
+                    f"{place.at(start + 1)}: this is a matrix of values, but it does not say "
                     "what its values are. Add a line such as 'rho [kg/m3]' above it."
                 )
             filled = [k for k, name in enumerate(names) if name]

@@ -21,6 +21,11 @@ _DIFFERENCES: dict[Dimension | None, Dimension] = {
     "pressure": "pressure difference",
 }
 _USUAL_COVERAGE = 2.0
+# A word for pressure, or a unit of it that is no part of a viscosity's or a compressibility's.
+_PRESSURE_HEADING = re.compile(
+    r"(?i)^p(?:[ti]{0,2}\W?\d|\b|_)|pres|druck|"
+    r"(?<![a-z])(?<!1/)(?:[hkmg]?pa|[mk]?bar[ag]?|psi[ag]?|atm|torr)\W*$"
+)
 
 
 class Role(NamedTuple):
@@ -185,7 +190,9 @@ def _add_uncertainty(roles: Roles, j: int, headings: list[Heading], in_text: set
     roles.uncertainties.append(Role(j, subject.quantity, heading.text, unit, bool(fraction), k))
 
 
-def _check_complete(roles: Roles, headings: list[Heading], names: dict[str, str]) -> None:
+def _check_complete(
+    roles: Roles, headings: list[Heading], names: dict[str, str], ignored: set[int]
+) -> None:
     has = roles.quantities
     columns = {QUANTITIES[quantity].column for quantity in has}
     is_valve, has_property = "p_out" in names, bool(has.intersection(PROPERTIES))
@@ -205,7 +212,15 @@ def _check_complete(roles: Roles, headings: list[Heading], names: dict[str, str]
             f"none of {found} is a property that is read ({', '.join(PROPERTY_COLUMNS)}), and "
             f"valve cases need T_in, p_in and p_out. {REMEDY}"
         )
-    if missing := [quantity for quantity in needed if quantity not in has]:
+    missing = [quantity for quantity in needed if quantity not in has]
+    if missing == ["p"] and "p_sat" not in has:  # a liquid's table may do without: see ambient.py
+        for heading in (h for j, h in enumerate(headings) if j not in ignored and not h.unit):
+            if not heading.uncertainty and _PRESSURE_HEADING.search(heading.text):
+                raise InputError(
+                    f"there is no column for p, but '{heading.text}' may be one. Head it like "
+                    "p [MPa]; or map it under `columns` in the config, to that or to `ignore`."
+                )
+    elif missing:
         raise InputError(f"there is no column for {' or '.join(missing)} among {found}. {REMEDY}")
 
 
@@ -220,7 +235,7 @@ def assign(headings: list[Heading], ignored: set[int], coverages: set[float]) ->
     """`coverages` are the factors k that the table's titles and footnotes give."""
     names = _renaming(headings)
     roles = Roles(_values(headings, names))
-    _check_complete(roles, headings, names)
+    _check_complete(roles, headings, names, ignored)
     taken = {role.position for role in roles.values}
     for j in sorted(set(range(len(headings))) - taken):
         try:

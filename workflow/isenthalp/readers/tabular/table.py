@@ -217,14 +217,19 @@ class _Table:
         check_datum(prose, values, place)
         titled = fluids_named((line, text) for line, text in prose if line < lines[-1])
         extras = _extras(grid, header.headings, [*used, *header.ignored], rows)
-        notes += [*first.notes, *body.notes, *self._prose_notes(body, conditions)]
+        notes += [
+            *first.notes,
+            *conditions.notes,
+            *body.notes,
+            *self._prose_notes(body, conditions),
+        ]
         if len(blocks) > 1:
             extras = extras.iloc[repeated].reset_index(drop=True)
             notes.append(f"{len(blocks)} blocks side by side are read as one table.")
         notes = [note if note.startswith(place.file) else f"{place}: {note}" for note in notes]
         part = place.at(header.row + 1).rpartition(", ")[2]
         readings = Readings(
-            place, part, lines[repeated], values, uncertainties, extras, about, notes, titled
+            place, part, lines[repeated], values, uncertainties, extras, about, notes, titled, prose
         )
         if len(blocks) == 1:
             return readings
@@ -300,8 +305,11 @@ def read_matrix(grid: Grid, place: Place, columns: Mapping[str, str]) -> list[Re
 
 def read_tables(grid: Grid, place: Place, columns: Mapping[str, str]) -> list[Readings]:
     try:
-        return _read_columns(grid, place, columns)
+        tables = _read_columns(grid, place, columns)
     except InputError:
         if tables := read_matrix(grid, place, columns):
             return tables
         raise
+    # Columns of one quantity may stand under labels that tell them apart.
+    is_repeated = any(len(table.quantities) < len(table.values) for table in tables)
+    return (is_repeated and read_matrix(grid, place, columns)) or tables
