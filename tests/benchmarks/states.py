@@ -89,9 +89,12 @@ def _cubic():
     peers = _cubic_peers(T, p)
     rows = _compare("`pr`", ours, STATES, peers)
     name, peer = next(iter(peers.items()))
-    elapsed = np.min([[timeit(call, number=1) for call in (ours, peer)] for _ in range(7)], axis=0)
-    ratio = elapsed[1] / FOR_PEERS / (elapsed[0] / STATES)
-    return [*rows, (f"`pr` by the clock, on two threads, against {name}", f"{ratio:.1f}×")]
+    few = partial(ours, columns=["mu_JT_K_per_Pa", "u_mu_JT_K_per_Pa", "status"])
+    rows += _compare("`pr` with only μJT, its u and status", few, STATES, {name: peer})
+    turns = [[timeit(call, number=1) for call in (ours, few, peer)] for _ in range(7)]
+    *own, other = np.min(turns, axis=0)
+    ratios = " and ".join(f"{other / FOR_PEERS / (elapsed / STATES):.1f}×" for elapsed in own)
+    return [*rows, (f"Those two by the clock, on two threads, against {name}", ratios)]
 
 
 def _fitted():

@@ -107,10 +107,10 @@ def choose_model(
 
 
 def _columns(**arguments: ArrayLike | None) -> list[Floats]:
-    """The arguments, broadcast and flattened into arrays of their own. None becomes NaN."""
+    """The arguments, broadcast and flattened. None becomes NaN."""
     try:
         values = (np.asarray(np.nan if a is None else a, dtype=float) for a in arguments.values())
-        return [array.flatten() for array in np.broadcast_arrays(*values)]
+        return [array.ravel() for array in np.broadcast_arrays(*values)]
     except (TypeError, ValueError) as error:
         given = ", ".join(name for name, value in arguments.items() if value is not None)
         raise InputError(
@@ -168,6 +168,7 @@ def properties(
     names = read_columns(columns)
     label, model, _ = chosen = choose_model(fluid, eos, cp, normalise, c6_split)
     states = model.evaluate(T, p, wanted=fields_of(names))
+    T, p = (x.copy() if name in names else x for name, x in (("T_K", T), ("p_Pa", p)))
     frame = states_frame(label, model.model.name, model.basis, T, p, states, names)
     return _noted(frame, chosen)
 
@@ -180,9 +181,10 @@ def _valve_cases(
     T_out_min_K: ArrayLike | None = None,
 ) -> Cases:
     """The cases of these arguments, which must all be sound."""
-    T, p, p_out, vapour, lowest = _columns(
+    given = _columns(
         T_K=T_K, p_Pa=p_Pa, p_out_Pa=p_out_Pa, quality=quality, T_out_min_K=T_out_min_K
     )
+    T, p, p_out, vapour, lowest = np.array(given)  # a copy, which the frame may keep
     cases = Cases(T, p, p_out, vapour, None if T_out_min_K is None else lowest)
     if quality is None:
         if T_K is None or p_Pa is None:

@@ -18,7 +18,7 @@ from llvmlite import ir
 
 from isenthalp.autodiff.instruction import Step, Values
 
-_LANES = 4
+_LANES = 8  # doubles in the widest registers; LLVM splits them where those are narrower
 _EXACT = {operator.add: "fadd", operator.mul: "fmul", operator.truediv: "fdiv", np.sqrt: "sqrt"}
 _DOUBLE, _INDEX = ir.DoubleType(), ir.IntType(64)
 _VECTOR = ir.VectorType(_DOUBLE, _LANES)

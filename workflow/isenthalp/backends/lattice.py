@@ -10,6 +10,8 @@ from isenthalp.eos.substance import R
 Solver = Callable[[Floats, Floats], Floats]  # the density at (T, p)
 # Of temperatures: the function of density that gives p/RT and its slope.
 Isotherms = Callable[[Floats], Callable[[Floats], list[Floats]]]
+# Of T, p, a liquid's density and a vapour's: that of the stable phase.
+Chooser = Callable[[Floats, Floats, Floats, Floats], Floats]
 
 _WORTHWHILE = 5000  # states
 # A phase boundary has a wide jump in density, or else flat isotherms. A cell has neither if ln ρ
@@ -43,25 +45,38 @@ class _Lattice:
             self._corners(slopes).min(axis=0) > _STEEP
         )
         a = np.where(smooth | (dense.any(axis=0) == dense.all(axis=0)), a, np.nan)
-        self._terms = np.array([a, b - a, c - a, d - b - c + a], np.float32).reshape(4, -1)
+        self._terms = np.array([a, b - a, c - a, d - b - c + a], np.float32).reshape(4, -1).T.copy()
+        self._extremes = np.exp([corners.max(axis=0), corners.min(axis=0)]).reshape(2, -1)
 
     def _corners(self, at_nodes: Floats) -> Floats:
         y = at_nodes.reshape(self._cells + 1, -1)
         return np.array([y[:-1, :-1], y[1:, :-1], y[:-1, 1:], y[1:, 1:]])
 
-    def __call__(self, T: Floats, p: Floats) -> Floats:
+    def _locate(self, T: Floats, p: Floats) -> tuple[Ints, Floats, Floats]:
         u = (T.astype(np.float32) - self._low[0]) * self._scale[0]
         v = (np.log(p.astype(np.float32)) - self._low[1]) * self._scale[1]
         i, j = np.floor(u), np.floor(v)
         cell = (i * self._cells + j).astype(np.intp)
         u -= i
         v -= j
-        corner, along_T, along_p, mixed = (term.take(cell, mode="clip") for term in self._terms)
+        return cell, u, v
+
+    def extremes(self, T: Floats, p: Floats) -> Floats:
+        """The highest and the lowest density at the corners of each state's cell."""
+        return self._extremes.take(self._locate(T, p)[0], axis=1, mode="clip")
+
+    def __call__(self, T: Floats, p: Floats) -> Floats:
+        cell, u, v = self._locate(T, p)
+        corner, along_T, along_p, mixed = self._terms.take(cell, axis=0, mode="clip").T
         return np.asarray(np.exp(corner + u * along_T + v * (along_p + u * mixed)), dtype=float)
 
 
 def _polish(
-    isotherms: Callable[[Floats], list[Floats]], target: Floats, rho: Floats, steps: int
+    isotherms: Callable[[Floats], list[Floats]],
+    target: Floats,
+    rho: Floats,
+    steps: int,
+    furthest: float = _FURTHEST,
 ) -> tuple[Floats, Mask]:
     """The density at which p/RT is `target`, by Newton's method, and whether that converged."""
     seed = rho
@@ -69,7 +84,7 @@ def _polish(
         value, slope = isotherms(rho)
         step = (value - target) / slope
         rho = rho - step
-    return rho, (abs(step) < _LAST_STEP * rho) & (slope > 0) & (abs(rho - seed) < _FURTHEST * seed)
+    return rho, (abs(step) < _LAST_STEP * rho) & (slope > 0) & (abs(rho - seed) < furthest * seed)
 
 
 def many_densities(
@@ -80,6 +95,7 @@ def many_densities(
     critical_density: float,
     gas_constant: float = R,
     block_size: int = LONG_BLOCK,
+    choose: Chooser | None = None,
 ) -> Floats:
     """What `solve` gives, to 1e-10 or so, in a fraction of its time."""
     if len(T) < _WORTHWHILE:
@@ -98,6 +114,20 @@ def many_densities(
     for block in blocks(len(slow), min(block_size, BLOCK)):
         at = slow[block]
         rho[at], done[at] = polish(at, 4)
+    if choose:  # where the fluid boils within a cell, follow both phases from its corners
+        boiling = left[np.isnan(rho[left])]
+        for block in blocks(len(boiling)):
+            at = boiling[block]
+            T_at, p_at = T[at], p[at]
+            along, target = isotherms(T_at), p_at / (gas_constant * T_at)
+            (liquid, has_liquid), (vapour, has_vapour) = (
+                _polish(along, target, seed, 5, _SMALL_JUMP)
+                for seed in lattice.extremes(T_at, p_at)
+            )
+            rho[at] = choose(T_at, p_at, liquid, vapour)
+            done[at] = (
+                has_liquid & has_vapour & (liquid > critical_density) & (vapour < critical_density)
+            )
     hard = left[~done[left]]
     rho[hard] = solve(T[hard], p[hard])
     return rho

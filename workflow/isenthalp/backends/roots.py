@@ -71,12 +71,18 @@ def _with_fine_pass(
     return rho
 
 
-def stable_root(equation: Equation, T: Floats, p: Floats) -> Floats:
-    """The vapour root or the densest one, whichever has the lower Gibbs energy; NaN if none."""
+def more_stable(equation: Equation, T: Floats, p: Floats, liquid: Floats, vapour: Floats) -> Floats:
+    """Of two roots, the one with the lower Gibbs energy."""
 
-    def gibbs(T: Floats, p: Floats, rho: Floats) -> Floats:
+    def gibbs(rho: Floats) -> Floats:
         Z = p / (rho * R * T)
         return np.asarray(equation.helmholtz(T, rho) + Z - np.log(Z))
+
+    return np.where(gibbs(liquid) < gibbs(vapour), liquid, vapour)
+
+
+def stable_root(equation: Equation, T: Floats, p: Floats) -> Floats:
+    """The vapour root or the densest one, whichever has the lower Gibbs energy; NaN if none."""
 
     def solve(T: Floats, p: Floats, count: int) -> Floats:
         scan = _Scan(equation, T, p, 0, equation.max_density(T), count)
@@ -88,9 +94,8 @@ def stable_root(equation: Equation, T: Floats, p: Floats) -> Floats:
         rows = rows[first[rows] < last[rows]]
         rows = rows[first[rows] < _first(np.diff(scan.excess[rows], axis=1) < 0)]
         if len(rows):
-            vapour, state = scan.refine(rows, first[rows]), (T[rows], p[rows])
-            keep = gibbs(*state, rho[rows]) < gibbs(*state, vapour)
-            rho[rows] = np.where(keep, rho[rows], vapour)
+            vapour = scan.refine(rows, first[rows])
+            rho[rows] = more_stable(equation, T[rows], p[rows], rho[rows], vapour)
         return rho
 
     return _with_fine_pass(equation, T, p, solve)

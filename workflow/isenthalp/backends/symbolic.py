@@ -14,8 +14,8 @@ from isenthalp.backends.derivatives import (
     enthalpy_entropy_of,
     sensitivity,
 )
-from isenthalp.backends.lattice import Solver, many_densities
-from isenthalp.backends.roots import density_in_phase, stable_root
+from isenthalp.backends.lattice import Chooser, Solver, many_densities
+from isenthalp.backends.roots import density_in_phase, more_stable, stable_root
 from isenthalp.eos.fitted import Fit
 from isenthalp.eos.model import Model
 from isenthalp.eos.substance import R
@@ -37,6 +37,7 @@ class SymbolicBackend(Backend):
     def __init__(self, fluid: Fluid, model: Model, fit: Fit | None = None) -> None:
         self._fluid = fluid
         self._solve: Solver
+        self._choose: Chooser | None = None
         if model.mixing and fluid.substance.is_mixture and not fit:
             self.mixture = mixture_of(model, fluid.substance.components)
         if fit:
@@ -54,6 +55,7 @@ class SymbolicBackend(Backend):
             self.equation = Equation(model, fluid.substance, coefficients)
             self.critical_density = self._flattest_density()
             self._solve = partial(stable_root, self.equation)
+            self._choose = partial(more_stable, self.equation)
 
     def _flattest_density(self) -> float:
         """The model's own critical density, nearly: a cubic's is up to 40 % below the real one."""
@@ -66,7 +68,9 @@ class SymbolicBackend(Backend):
         return float(rho[np.nan_to_num(slope, nan=np.inf).argmin()])
 
     def density(self, T: Floats, p: Floats) -> Floats:
-        return many_densities(self.equation.isotherms, self._solve, T, p, self.critical_density)
+        return many_densities(
+            self.equation.isotherms, self._solve, T, p, self.critical_density, choose=self._choose
+        )
 
     def derivatives(self, T: Floats, rho: Floats) -> StateDerivatives:
         return derivatives_of(self.equation, self._fluid.ideal, T, rho)
