@@ -220,3 +220,22 @@ def test_a_study_of_the_first_release_is_rebuilt_in_place(study):
         path.write_text("{}")
     assert rebuilt(study)[0] == set(dates(study))
     assert not any(path.exists() for path in old)
+
+
+@pytest.mark.parametrize("step", ["prepare", "screen"])
+def test_a_work_file_is_made_again_if_its_notes_are_damaged_too(study, step):
+    work, fit = study / "results/work", (study / "results" / FIT).read_bytes()
+    damaged = [work / f"notes/{step}/{FITTED}.json", *(work / "fluids" / FITTED).glob("*.json")]
+    for path in damaged:
+        path.write_bytes(path.read_bytes()[:20])
+    run(study)
+    assert (study / "results" / FIT).read_bytes() == fit
+    assert "Nothing to be done" in run(study)
+
+
+def test_a_key_may_repeat_a_letter_twenty_times(tmp_path, built):
+    key = "C" * 20
+    ideal = {f"resources/data/{key}/ideal.csv": built / DATA / "ideal.csv"}
+    write_study(tmp_path, config({key: FLUIDS[UNTOUCHED]}), ideal)
+    run(tmp_path)
+    assert (tmp_path / "results" / PR_TABLE.replace(UNTOUCHED, key)).exists()

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
+from types import NoneType
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from isenthalp.formats.state_columns import fields_of, read_columns
 from isenthalp.state.named import named_model, refitted_model, unlisted_compound
 from isenthalp.state.properties import FluidModel
 from isenthalp.units.analyses import Split, for_models
+from isenthalp.units.arguments import check_fluid, check_type, names_in, si_array, si_difference
 from isenthalp.units.compositions import read_analysis
 from isenthalp.valves.cases import Cases, Solved, check_cases, read_keep_above, solve_cases
 
@@ -91,7 +93,11 @@ def choose_model(
 
     `quickly` is for a process of our own: see `fluids.quick_load`.
     """
+    check_fluid(fluid)
+    check_type("cp", cp, (str,), 'a name such as "auto"')
+    check_type("normalise", normalise, (int, np.bool_, NoneType), "True or False")
     if eos is not None and (not isinstance(eos, str) or eos.lower().endswith(".json")):
+        check_type("eos", eos, (str, PathLike), "a model's name or a path")
         return _fitted_model(fluid, Path(eos), cp, normalise, c6_split)
     if isinstance(fluid, str) and not ("=" in fluid or identify(fluid) or blend(fluid)):
         return _unlisted_model(fluid, eos, cp)
@@ -108,14 +114,12 @@ def choose_model(
 
 def _columns(**arguments: ArrayLike | None) -> list[Floats]:
     """The arguments, broadcast and flattened. None becomes NaN."""
+    values = [si_array(name, value) for name, value in arguments.items()]
     try:
-        values = (np.asarray(np.nan if a is None else a, dtype=float) for a in arguments.values())
         return [array.ravel() for array in np.broadcast_arrays(*values)]
-    except (TypeError, ValueError) as error:
+    except ValueError as error:
         given = ", ".join(name for name, value in arguments.items() if value is not None)
-        raise InputError(
-            f"{given} must be numbers in SI, or arrays that broadcast: {error}"
-        ) from None
+        raise InputError(f"{given} must be arrays that broadcast: {error}") from None
 
 
 def _check_positive(**columns: Floats) -> None:
@@ -233,6 +237,7 @@ def throttle(
     >>> print(f"{row.T_out_K:.2f} K, vapour fraction {row.vapour_fraction:.3f}")
     263.07 K, vapour fraction 0.277
     """
+    check_type("method", method, (str, NoneType), 'a name such as "flash"')
     cases = _valve_cases(T_K, p_Pa, p_out_Pa, quality)
     chosen = choose_model(fluid, eos, cp, normalise, c6_split)
     return _valve_frame(chosen, cases, solve_cases(chosen.model, cases, method=method))
@@ -265,7 +270,7 @@ def preheat(
     >>> print(f"{row.T_in_required_K:.1f} K")
     300.0 K
     """
-    keep = read_keep_above(keep_above, margin_K)
+    keep = read_keep_above(names_in("keep_above", keep_above), si_difference("margin_K", margin_K))
     if T_out_min_K is None and not keep.lines:
         raise InputError("preheating needs a limit. Give T_out_min_K, or keep_above='hydrate'.")
     cases = _valve_cases(T_K, p_Pa, p_out_Pa, quality, T_out_min_K)

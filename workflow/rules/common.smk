@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
+from snakemake.io import PeriodicityDetector
 
 from isenthalp.config.study import load_study
 from isenthalp.eos.registry import MODELS
@@ -37,6 +38,15 @@ CASES = PARAMETERS.cases
 SPLIT_AT_COMMAS = not WORKERS.take_every_job
 PARTS = ["fluid", *(f"part{i + 2}" for i in range(config.get("commas", 0)))]
 FLUID = ",".join(f"{{{part}}}" for part in PARTS)
+
+# Snakemake takes a wildcard that ends in twenty repeats for a cycle of rules. A key may, as the
+# SMILES of eicosane does, and Snakemake has no setting for it.
+KEY_PARTS = {part for key in CASES for part in (key, *key.split(","))}
+if any(map(PeriodicityDetector().is_periodic, filter(None, KEY_PARTS))):
+    is_periodic = PeriodicityDetector.is_periodic
+    PeriodicityDetector.is_periodic = lambda self, value, known=KEY_PARTS, check=is_periodic: (
+        None if value in known else check(self, value)
+    )
 
 
 wildcard_constraints:

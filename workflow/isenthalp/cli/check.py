@@ -125,8 +125,20 @@ def _print_csv(datasets: list["Dataset"]) -> None:
     print(csv_text(pd.concat(frames)), end="")
 
 
+def _print_gas_report(path: Path, as_csv: bool) -> bool:
+    """Returns whether the file is a gas analysis."""
+    from isenthalp.readers.gas_report import read_gas_report
+
+    entries = read_gas_report(path) if path.is_file() else ""
+    if entries:
+        print("component,amount" if as_csv else f"{path.stem}: a gas analysis, for jt and valve")
+        for name, amount in (entry.split("=") for entry in entries.split(";")):
+            print(f"{name},{amount}" if as_csv else f"  {name}: {amount}")
+    return bool(entries)
+
+
 def check(
-    file: Annotated[str, typer.Argument(help="A data file, a file of valve cases, or doi:10.…")],
+    file: Annotated[str, typer.Argument(help="Data, valve cases, a gas analysis, or doi:10.…")],
     fluid: Annotated[str | None, typer.Option(help="Its fluid, if the file names none.")] = None,
     csv: Annotated[bool, typer.Option("--csv", help="Print it in the tables' columns.")] = False,
     study: Annotated[
@@ -135,7 +147,12 @@ def check(
     ] = None,
 ) -> None:
     """Show what is understood of a data file."""
-    datasets = _read(file, fluid, study)
+    try:
+        datasets = _read(file, fluid, study)
+    except InputError as error:
+        if "found no table" not in str(error) or not _print_gas_report(Path(file), csv):
+            raise
+        return
     if csv:
         _print_csv(datasets)
     else:

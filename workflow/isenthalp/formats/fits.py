@@ -41,5 +41,6 @@ def read_fit(path: Path) -> StoredFit:
         raise InputError(f"cannot open the fit {path}: {error.strerror}.") from None
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(
-            f"{path} is not a fit that Isenthalp wrote ({error!r}). Give a file from results/fits."
+            f"{path} is not a fit that Isenthalp wrote ({str(error)[:100]}). Give a file from "
+            "results/fits."
         ) from None

@@ -21,6 +21,7 @@ from isenthalp.publish.descriptor import COMBINED, COMBINED_BY_KIND, Listing, re
 from isenthalp.publish.location import open_store
 from isenthalp.publish.previous import PREVIOUS, is_holding, lost
 from isenthalp.publish.store import DESCRIPTOR, Folder, Store
+from isenthalp.units.arguments import check_type
 
 Kind = Literal["recommended", "tables", "sound", "valves", "inversion", "saturation"]
 _CHECKSUMS = "checksums.json"  # what a whole build leaves in its results folder
@@ -159,7 +160,8 @@ def read_tables(source: str | PathLike[str], table: Kind = "tables") -> pd.DataF
     all models, or "sound", "valves", "inversion" or "saturation". A table that is missing, or has
     changed since it was built or published, raises `InputError`.
     """
-    if table not in get_args(Kind):
+    check_type("source", source, (str, PathLike), "a path or a URL")
+    if not isinstance(table, str) or table not in get_args(Kind):
         raise InputError(f"unknown table '{table}'. Choose from {', '.join(get_args(Kind))}.")
     results, parts = open_tables(source, table), []
     names = results.names(table)

@@ -4,10 +4,11 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
-from isenthalp.steps.notes import NOTES, RESULTS, Notes
+from isenthalp.steps.notes import NOTES, RESULTS, WORK, Notes
 from isenthalp.steps.settings import Parameters
 
 _LAST = NOTES / "checksums.json"
+_FIRST_STEPS = ("prepare", "screen")  # a build runs these before it plans the others
 
 
 def _read(path: Path) -> Notes | None:
@@ -41,15 +42,25 @@ def outdated(parameters: Parameters) -> dict[Path, Notes | None]:
     return {path: job for path, job in found.items() if not (job and _is_current(job, parameters))}
 
 
+def _is_within(results: Path, path: Path) -> bool:
+    """Notes and links may have come with a copied study: they must not reach beyond results/."""
+    return results.resolve() in path.parent.resolve().parents
+
+
 def discard_outdated(parameters: Parameters) -> None:
     """Remove those notes, and any damaged output, so that Snakemake makes them again."""
     results = parameters.study.folder / RESULTS
+    for key in parameters.cases:
+        # Without its notes, nothing tells whether a work file is whole, and later jobs read it.
+        notes = (parameters.study.folder / NOTES / step / f"{key}.json" for step in _FIRST_STEPS)
+        work = parameters.study.folder / WORK / "fluids" / key
+        if not all(_read(path) for path in notes if path.exists()) and _is_within(results, work):
+            shutil.rmtree(work, ignore_errors=True)
     for path, job in outdated(parameters).items():
         path.unlink()
         if job and not job.is_intact(results):
-            # The notes may have come with a copied study: they must not reach beyond results/.
             for output in (results / name for name in job.outputs):
-                if results.resolve() not in output.parent.resolve().parents:
+                if not _is_within(results, output):
                     continue
                 if output.is_dir():
                     shutil.rmtree(output)

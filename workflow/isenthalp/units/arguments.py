@@ -1,6 +1,7 @@
 """Check the arguments of the library's functions, which NumPy would convert all too readily."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,11 @@ def si_difference(name: str, value: Any) -> float:
 def check_type(name: str, value: object, types: tuple[type, ...], wanted: str) -> None:
     if not isinstance(value, types):
         raise InputError(f"{name} must be {wanted}, not {value!r}.")
+
+
+def names_in(name: str, value: str | Iterable[str] | None) -> str | list[str] | None:
+    check_type(name, value, (Iterable, NoneType), "a name, or a list of names")
+    return value if value is None or isinstance(value, str) else list(map(str, value))
 
 
 def check_fluid(fluid: object) -> None:
