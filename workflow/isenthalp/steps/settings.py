@@ -11,10 +11,10 @@ import json
 from collections.abc import Sequence
 from functools import cache
 from importlib.metadata import version
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from isenthalp.formats.files import sha256
+from isenthalp.steps.source import source_digest
 
 if TYPE_CHECKING:  # the workers need not load the config's libraries
     from isenthalp.config.case import Case
@@ -22,7 +22,7 @@ if TYPE_CHECKING:  # the workers need not load the config's libraries
 
 Settings = dict[str, Any]
 
-_PACKAGE = Path(__file__).parents[1]
+_version = cache(version)
 _LIBRARIES = (
     *("isenthalp", "chemicals", "CoolProp", "llvmlite", "numpy", "pandas"),
     *("pyarrow", "scipy", "symengine", "python-calamine", "rdkit"),
@@ -52,17 +52,10 @@ _KEYS = {
 
 
 @cache
-def software(draws: bool) -> dict[str, str]:
-    """A digest of the source, and library versions. No table depends on the report's code."""
-    left_out = {"bundled", "cli", "publish"} | (set() if draws else {"report"})
-    digest = hashlib.sha256()
-    for path in sorted(_PACKAGE.rglob("*.*")):
-        name = path.relative_to(_PACKAGE)
-        is_stray = "__pycache__" in name.parts or name.name.startswith(".")
-        if name.parts[0] not in left_out and not is_stray and path.is_file():
-            digest.update(name.as_posix().encode() + path.read_bytes())
-    libraries = (*_LIBRARIES, *_DRAWING_LIBRARIES) if draws else _LIBRARIES
-    return {"source": digest.hexdigest()} | {name: version(name) for name in libraries}
+def software(step: str) -> dict[str, str]:
+    """A digest of the source that the step uses, and the libraries' versions."""
+    libraries = (*_LIBRARIES, *_DRAWING_LIBRARIES) if step in _DRAWING_STEPS else _LIBRARIES
+    return {"source": source_digest(step)} | {name: _version(name) for name in libraries}
 
 
 class Parameters:
@@ -85,8 +78,7 @@ class Parameters:
     def _parameter(self, step: str, fluid: str | None = None, model: str | None = None) -> str:
         own = self._of_fluid(step, self.cases[fluid]) if fluid else self._of_study()
         shared = {"step": step, "fluid": fluid, "model": model}
-        shared_software = {"software": software(step in _DRAWING_STEPS)}
-        return json.dumps(own | shared | shared_software, sort_keys=True)
+        return json.dumps(own | shared | {"software": software(step)}, sort_keys=True)
 
     def _of_study(self) -> Settings:
         sections = [(case.section.model_dump(), case.eos) for case in self.study.cases]
