@@ -1,5 +1,6 @@
 """What a run tells the user beside its results."""
 
+import os
 from importlib.metadata import version
 
 import pandas as pd
@@ -38,3 +39,10 @@ def test_nothing_is_passed_over_in_silence(tmp_path):
 
 def test_the_version():
     assert isenthalp("--version").stdout == f"isenthalp {version('isenthalp')}\n"
+
+
+def test_output_to_a_pipe_is_utf8_whatever_the_code_page(tmp_path):
+    (tmp_path / "a.csv").write_text("T [K],p [MPa],ρ [mol/m3]\n300,1,402.5\n", encoding="utf-8")
+    as_on_windows = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    done = isenthalp("check", tmp_path / "a.csv", env=as_on_windows, encoding="utf-8")
+    assert "ρ" in done.stdout and not done.returncode

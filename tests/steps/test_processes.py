@@ -98,6 +98,40 @@ def test_a_killed_build_loses_nothing_is_not_published_and_completes_when_run_ag
     pd.testing.assert_frame_equal(read_tables(results / "previous"), before)
 
 
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_build_says_so(folder, number):
+    write_study(folder / "study", config(CUBICS).replace("omega: 0.1", "omega: 0.2"))
+    line = [sys.executable, "-m", "isenthalp", "run", "-d", folder / "study", "--cores", "1"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(line, env=environment(folder), **pipes) as process:
+        next(line for line in process.stdout if "] tables" in line)
+        process.send_signal(number)
+        assert "the build was interrupted" in process.communicate(timeout=120)[1]
+
+
+@pytest.mark.parametrize("arguments", [(), ("--", "--workflow-profile", "none")])
+def test_no_module_in_the_study_is_run(folder, arguments):
+    study = folder / "study"
+    for name in ("snakemake", "multiprocessing"):
+        (study / f"{name}.py").write_text(f"open({str(folder / 'ran')!r}, 'w')")
+    (study / f"results/tables/{UNTOUCHED}/pr/100Pa.parquet").unlink()
+    targets = [f"results/tables/{UNTOUCHED}/pr"] if arguments else []
+    # As the installed command does, -P keeps the present folder off the first process's path.
+    line = [
+        sys.executable,
+        "-P",
+        "-m",
+        "isenthalp",
+        "run",
+        *arguments[:1],
+        *targets,
+        *arguments[1:],
+    ]
+    names = {k: v for k, v in environment(folder).items() if k != "PYTHONSAFEPATH"}
+    done = subprocess.run(line, cwd=study, env=names, capture_output=True, text=True)
+    assert not done.returncode and not (folder / "ran").exists(), done.stderr
+
+
 def test_an_edited_model_is_rebuilt(folder):
     """Near zero pressure μ·cp = T·dB/dT − B, with Peng and Robinson's B = b − a(T)/RT."""
 

@@ -1,5 +1,6 @@
 """What a change rebuilds, and what a failure leaves. Each test has its own copy of a study."""
 
+import re
 import shutil
 
 import pandas as pd
@@ -239,3 +240,68 @@ def test_a_key_may_repeat_a_letter_twenty_times(tmp_path, built):
     write_study(tmp_path, config({key: FLUIDS[UNTOUCHED]}), ideal)
     run(tmp_path)
     assert (tmp_path / "results" / PR_TABLE.replace(UNTOUCHED, key)).exists()
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        *("results/work/study", "results/work/fluids", "results/work", "results/previous"),
+        *("results/tables", f"results/tables/{FITTED}", "results/report", ".snakemake"),
+    ],
+)
+def test_nothing_behind_a_link_is_deleted_or_changed(study, tmp_path, link):
+    names = ["a.txt", "deep/b.parquet", "srk/c.parquet", "notes/d.json", "lock", "tables/x.parquet"]
+    for name in names:
+        (tmp_path / "mine" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "mine" / name).write_text("mine")
+    shutil.rmtree(study / link, ignore_errors=True)
+    (study / link).symlink_to(tmp_path / "mine")
+    with_fitted(study, isobars="[3 MPa]")
+    assert "removed the link" in run(study)
+    files = [path for path in (tmp_path / "mine").rglob("*") if path.is_file()]
+    assert [path.read_text() for path in files] == ["mine"] * len(names)
+    assert set(read_tables(study).p_Pa) == {100, 3e6}
+
+
+def test_a_log_that_is_a_link_overwrites_nothing(study, tmp_path):
+    log = study / f"results/work/logs/tables/{FITTED}/srk.log"
+    (tmp_path / "mine").write_text("mine")
+    log.unlink()
+    log.symlink_to(tmp_path / "mine")
+    with_fitted(study, isobars="[3 MPa]")
+    run(study)
+    assert (tmp_path / "mine").read_text() == "mine"
+
+
+def test_the_results_may_lie_behind_a_link_but_not_among_other_files(built, tmp_path):
+    study, scratch = write(tmp_path / "study"), tmp_path / "scratch"
+    (scratch / "report").mkdir(parents=True)
+    (study / "results").symlink_to(scratch)
+    with pytest.raises(InputError, match="holds files that no build wrote"):
+        run(study)
+    (scratch / "report").rmdir()
+    run(study)
+    assert "Nothing to be done" in run(study) and (scratch / "report.html").exists()
+
+
+def test_a_local_run_ignores_the_clusters_profile(study, tmp_path, monkeypatch):
+    (tmp_path / "config.yaml").write_text("executor: touch\n")
+    monkeypatch.setenv("SNAKEMAKE_PROFILE", str(tmp_path))
+    with_fitted(study, isobars="[3 MPa]")
+    run(study)
+    assert set(read_tables(study).p_Pa) == {100, 3e6}
+
+
+def test_packages_in_snakemakes_folder_are_refused(study):
+    (study / ".snakemake/pip-deployments").mkdir()
+    with_fitted(study, isobars="[3 MPa]")
+    with pytest.raises(InputError, match="holds Python packages"):
+        run(study)
+
+
+def test_each_pass_counts_up_to_a_total_that_stays(built, tmp_path):
+    passes = re.split(r"\w+ pass, .*\n", run(write(tmp_path)))[1:]
+    assert len(passes) == 2
+    for text in passes:
+        counts = re.findall(r"^\[(\d+)/(\d+)\]", text, re.M)
+        assert counts == [(str(i + 1), str(len(counts))) for i in range(len(counts))]

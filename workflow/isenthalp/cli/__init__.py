@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that --help is quick."""
 
+import io
 import sys
 from typing import Annotated
 
@@ -39,6 +40,10 @@ def _options(
 
 
 def main() -> None:
+    # Windows gives a pipe or a file its ANSI code page, which has no μ or ρ.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors=stream.errors)
     try:
         app()
     except (InputError, OSError) as error:

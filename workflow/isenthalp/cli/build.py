@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from isenthalp.cli.engine import Snakemake
+from isenthalp.cli.links import LOCK, check_results_folder, remove_links, remove_links_to_lock
 from isenthalp.cli.summary import closing_lines, refit_lines, remark_lines, size_lines
 from isenthalp.config.study import Study, load_study
 from isenthalp.cores import usable_cores
@@ -20,6 +21,7 @@ from isenthalp.steps.settings import Parameters
 from isenthalp.words import counted
 
 _MOST_PROBLEMS = 5
+_MAIN_PASS = "Main pass, for the fits, the tables and the report:"
 # With one of these, Snakemake only looks at the study.
 _ONLY_LOOKS = re.compile(
     r"-n|-[SDlh]|--(dry-?run|dag|rulegraph|filegraph|d3dag|(detailed-)?summary|list.*|lint|help)"
@@ -35,10 +37,12 @@ _IN_A_JOBS_FOLDER = re.compile(
 def exclusive(folder: Path) -> Iterator[Study]:
     """One command at a time for a study. Results that cannot be written need no lock."""
     study = load_study(folder)
+    check_results_folder(folder)
+    remove_links_to_lock(folder)
     if (folder / WORK).exists() and not os.access(folder / WORK, os.W_OK):
         yield study
         return
-    with locked(folder / WORK / "lock", "another command on this study") as lock:
+    with locked(folder / LOCK, "another command on this study") as lock:
         yield load_study(folder) if lock.waited else study
 
 
@@ -101,13 +105,14 @@ def screen_fluids(snakemake: Snakemake, study: Study) -> bool:
     targets = [
         f"{WORK.as_posix()}/fluids/{case.key}/screened" for case in study.cases if case.is_screened
     ]
-    return not targets or not snakemake.build("--", *targets)
+    heading = "First pass, to find which models the data can support:"
+    return not targets or not snakemake.build("--", *targets, heading=heading)
 
 
 def _build_all(snakemake: Snakemake, study: Study, journal: _Journal) -> bool:
     """Returns whether all was built. If a fluid fails, the others still get their report."""
     # Snakemake plans the whole study anew after each checkpoint, so the checkpoints go first.
-    if screen_fluids(snakemake, study) and not snakemake.build():
+    if screen_fluids(snakemake, study) and not snakemake.build(heading=_MAIN_PASS):
         return True
     left_out: list[int] = []
     while True:
@@ -117,7 +122,8 @@ def _build_all(snakemake: Snakemake, study: Study, journal: _Journal) -> bool:
             return False
         left_out = positions
         report = (RESULTS / "report.html").as_posix()
-        if not snakemake.build(report, "--config", f"left_out={left_out}"):
+        heading = "Further pass, for a report without the fluids that failed:"
+        if not snakemake.build(report, "--config", f"left_out={left_out}", heading=heading):
             return False
 
 
@@ -176,6 +182,7 @@ def build(snakemake: Snakemake) -> int:
         if not snakemake.arguments and not was_incomplete and whole_build(parameters):
             print(f"Nothing to be done. The report is {results / 'report.html'}.")
             return 0
+        remove_links(study.folder)
         _start_workers(snakemake, study)
         for line in size_lines(study):
             print(line)

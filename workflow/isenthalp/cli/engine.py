@@ -10,7 +10,7 @@ from pathlib import Path
 from shutil import which
 
 from isenthalp.bundle import bundled, snakefile
-from isenthalp.cli.progress import Progress, job_titles
+from isenthalp.cli.progress import Event, Progress, job_title, listening
 from isenthalp.cores import usable_cores
 from isenthalp.errors import InputError
 from isenthalp.publish.previous import PREVIOUS
@@ -18,6 +18,7 @@ from isenthalp.steps.notes import RESULTS, WORK
 from isenthalp.steps.pool import WORKERS
 
 _PROFILES = "config/profiles"
+_DEPLOYED_CODE = ".snakemake/pip-deployments"  # Snakemake adds it to Python's search path
 # Snakemake weighs every waiting job each time that one ends. A sample of this many for each core
 # keeps the time of a study with many fluids in proportion to their number.
 _WEIGHED_JOBS_PER_CORE = 4
@@ -36,6 +37,15 @@ def _find_profile(study: Path, name: str) -> Path:
     if found.name == "slurm" and not which("sbatch"):
         raise InputError("sbatch was not found. Run this on a login node of the cluster.")
     return found.resolve()
+
+
+def _refuse_deployed_code(study: Path) -> None:
+    folder = study / _DEPLOYED_CODE
+    if folder.exists():
+        raise InputError(
+            f"{folder} holds Python packages, which Snakemake would run. Delete that folder: "
+            "a build does not need it."
+        )
 
 
 @dataclass(frozen=True)
@@ -62,6 +72,7 @@ class Snakemake:
             where += ["--cores", str(cores)]
         if self.is_local:
             where += ["--scheduler-subsample", str(_WEIGHED_JOBS_PER_CORE * cores)]
+            where += ["--profile", "none"]  # clusters often set SNAKEMAKE_PROFILE
         # The command holds a lock of its own, which a kill releases. Snakemake's would remain.
         return [
             *(*where, "--snakefile", snakefile(), "--directory", str(self.study)),
@@ -71,6 +82,8 @@ class Snakemake:
 
     def call(self, *arguments: str) -> int:
         """Returns the exit status. Snakemake speaks for itself."""
+        if not self.profile:
+            _refuse_deployed_code(self.study)
         from snakemake.cli import args_to_api, parse_args
         from snakemake.exceptions import print_exception
 
@@ -89,15 +102,16 @@ class Snakemake:
             print_exception(error)
             return 1
 
-    def build(self, *arguments: str) -> int:
+    def build(self, *arguments: str, heading: str = "Building:") -> int:
         """Returns the exit status. Snakemake's messages go to its log, and progress is shown."""
-        with self.log.open("a", encoding="utf-8") as log:
-            progress = Progress(log, sys.stdout)
-            try:
-                with redirect_stdout(progress), redirect_stderr(progress):
-                    status = self.call(*arguments)
-            finally:
-                progress.end()
+        with (
+            Progress(heading, sys.stdout) as progress,
+            self.log.open("a", encoding="utf-8", buffering=1) as log,
+            redirect_stdout(log),
+            redirect_stderr(log),
+            listening(progress.on_event),
+        ):
+            status = self.call(*arguments)
         if progress.was_interrupted:
             raise InputError(
                 "the build was interrupted. Run it again to complete it. Until then, the last good "
@@ -106,9 +120,14 @@ class Snakemake:
         return status
 
     def planned_jobs(self, *arguments: str) -> list[str]:
-        messages = io.StringIO()
-        with redirect_stdout(messages), redirect_stderr(messages):
+        messages, titles = io.StringIO(), []
+
+        def note(name: str, event: Event) -> None:
+            if name == "job_info" and (title := job_title(event)):
+                titles.append(title)
+
+        with redirect_stdout(messages), redirect_stderr(messages), listening(note):
             status = self.call("--dry-run", *arguments)
         if status:
             raise InputError(f"Snakemake cannot plan the build.\n{messages.getvalue()}")
-        return list(job_titles(messages.getvalue()).values())
+        return list(dict.fromkeys(titles))

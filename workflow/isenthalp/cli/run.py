@@ -1,5 +1,6 @@
 """`isenthalp run`."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -24,6 +25,8 @@ def run(
     from isenthalp.cli.engine import Snakemake
     from isenthalp.steps.pool import collect_seldom
 
+    # Workers and cluster jobs start in the study's folder. Python must not import from there.
+    os.environ["PYTHONSAFEPATH"] = "1"
     collect_seldom()
     snakemake = Snakemake(study, cores, profile, snakemake_arguments or [])
     raise typer.Exit(list_jobs(snakemake) if dry_run else build(snakemake))

@@ -28,10 +28,12 @@ _DIRECTORY_MARK = ".snakemake_timestamp"
 
 def _prune(folder: Path, current: set[Path], suffixes: tuple[str, ...] | None = None) -> None:
     """Remove the files with these suffixes, or all, that are not current; then empty folders."""
+    if any(path.is_symlink() for path in (folder, *folder.parents) if path != RESULTS):
+        return  # what lies behind a link is not the study's
     for path in sorted([folder, *folder.rglob("*")], reverse=True):
         if path in current or (path.name == _DIRECTORY_MARK and path.parent in current):
             continue
-        if path.is_dir():
+        if path.is_dir() and not path.is_symlink():
             with suppress(OSError):  # not empty
                 path.rmdir()
         elif (
