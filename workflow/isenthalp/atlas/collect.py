@@ -13,12 +13,12 @@ from isenthalp.readers.choices import Choices
 from isenthalp.readers.composition import with_composition
 from isenthalp.readers.dataset import Dataset
 from isenthalp.readers.fluid_columns import by_fluid
-from isenthalp.readers.labels import stated_fluid
 from isenthalp.readers.reader import as_dataset, find_tables
 from isenthalp.readers.readings import Readings
 from isenthalp.readers.selection import substance_of
 from isenthalp.readers.sets import by_source
 from isenthalp.readers.thermoml import NoPoints
+from isenthalp.units.fluid_labels import stated_fluid
 
 # Words of a file's name that say what was measured or when, and so are no part of a compound's.
 _NOT_A_NAME = (
@@ -90,8 +90,8 @@ def _found(table: Readings, path: Path, mixtures: bool) -> FoundSet | LeftOut:
     compound = _compound_of(table, path)
     if not compound.component:
         raise InputError(
-            f"the molar mass of '{compound.name}' is unknown. Add a line such as "
-            "'# formula: C4H10O2' above the header."
+            f"the molar mass of '{compound.name}' is unknown. Add a column with its SMILES or "
+            "formula; or, if the file has one compound, a line such as '# formula: C4H10O2'."
         )
     substance = Substance((compound.component,))
     if not (table.compound or table.about.fluid):

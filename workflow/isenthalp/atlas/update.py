@@ -24,6 +24,7 @@ from isenthalp.atlas.ledger import (
     Ledger,
     SourceFile,
     StoredSet,
+    folder_name,
     unused_name,
 )
 from isenthalp.atlas.paths import DATA, LEFT_OUT, WAITING
@@ -162,7 +163,9 @@ class _Update:
         if first := self._sets[key].get(fingerprint):
             source.left_out.append(LeftOut(f"a set of {key}", f"it repeats {first.file}"))
             return
-        name = self._file_name(key, f"{path.stem[:60]}-{found.data.properties[0]}", text, old)
+        # One of several papers in a table is named after its source.
+        stem = path.stem if found.data.name == path.stem else folder_name(found.data.name)
+        name = self._file_name(key, f"{stem[:60]}-{found.data.properties[0]}", text, old)
         self._texts[key][name] = text
         stored = self._sets[key][fingerprint] = StoredSet(
             fluid=key,

@@ -10,10 +10,10 @@ import pandas as pd
 
 from isenthalp.arrays import Floats, Mask
 from isenthalp.errors import InputError
-from isenthalp.readers.labels import is_compound
 from isenthalp.readers.readings import Readings
 from isenthalp.readers.tabular.numbers import is_missing
 from isenthalp.units.analyses import entry_name
+from isenthalp.units.fluid_labels import is_compound
 from isenthalp.units.quantities import is_unit
 from isenthalp.units.spelling import tidy
 
@@ -28,7 +28,6 @@ _HEADING = re.compile(
 )
 _UNCERTAINTY = re.compile(r"([uU])(?:\((.+?)\)(?=$|[ /\[])|_(\S+))(.*)")
 _BY_MASS = re.compile(r"(?i)mass|wt|weight|ppmw|g/k?g")
-_FORMULA = re.compile(r"(?:(?i:n|i|iso|neo)-?)?C\d+(?:H\d+\w*\+?|\+)")
 _OTHER_UNIT = re.compile(r"\[.+\]|\(.*/.*\)")
 _ROWS_SUMMED = 200
 _MOST_STRAYS = 10  # columns, of which every choice is tried
@@ -68,7 +67,7 @@ def _component_name(written: str, numbered: list[str]) -> str:
         return numbered[int(written) - 1] if 0 < int(written) <= len(numbered) else ""
     with suppress(InputError):
         return entry_name(written)
-    is_named = written in numbered or _FORMULA.fullmatch(written) or is_compound(written)
+    is_named = written in numbered or is_compound(written)
     return written if is_named and "=" not in written else ""
 
 

@@ -1,30 +1,13 @@
 """What the cells of a column of text say, whatever its heading."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from isenthalp.arrays import Ints
-from isenthalp.compounds import structure
-from isenthalp.compounds.catalog import identify
-from isenthalp.compounds.identity import named
-from isenthalp.eos.substance import Component, Substance
-from isenthalp.errors import InputError
 from isenthalp.readers.tabular.numbers import is_missing
-from isenthalp.units.compositions import read_fluid
 
 _MOST_LABELS = 30  # these decide what a column holds
 _ROWS_SAMPLED = 2000
-_PURITY = r"(?:,| \(| \d)[^a-zA-Z]*$"
-_STATE_OR_GRADE = re.compile(r"(?i)\b(pure|(high.)?purity|grade|liquid|gas(eous)?|vapou?r)\b")
-# Names of fluids or SMILES, but more often the labels of runs, or someone's initials.
-_RUN = re.compile(r"(?i:[cd]\d+|r\d\d?|mm)|[A-Z]{1,2}|[a-z]{1,2}")
-# Only a name with such an ending is worth a search of the lists of compounds.
-_CHEMICAL_WORD = re.compile(
-    r"(?i)[a-z]{2}(yl|[aey]ne|ole?|one|al|[ai]te|ide|ine?|yme|ile|an|form|id|er)\b"
-)
-_SYSTEMATIC = re.compile(r"(?i)\d-\(?[a-z]+yl|ium,? .*(ate|ide)\b|^\[\w+\] ?\[\w+\]$")
 
 
 def first_labels(column: "pd.Series[str]") -> list[str]:
@@ -33,47 +16,15 @@ def first_labels(column: "pd.Series[str]") -> list[str]:
     return [label for label in sample if not is_missing(label)]
 
 
-def filled_down(column: "pd.Series[str]") -> "pd.Series[str]":
+def filled_down(labels: pd.DataFrame) -> pd.DataFrame:
     """Printed tables write a compound or a paper only in the first of its rows."""
-    is_blank = (column == "").to_numpy()
-    repeats = (column == column.shift()).to_numpy() & ~is_blank
-    return column if is_blank[0] or repeats.any() else column.mask(is_blank).ffill()
+    is_blank = (labels == "").all(axis=1)
+    if is_blank.iloc[0] or is_blank.mean() < 0.5 or labels[~is_blank].duplicated().any():
+        return labels
+    return labels.mask(is_blank, axis=0).ffill()
 
 
 def groups_of(labels: pd.DataFrame) -> list[tuple[list[str], Ints]]:
     """Return each different row of labels with its positions, in the table's order."""
     groups = map(np.asarray, labels.groupby(list(labels), sort=False).indices.values())
     return [(list(labels.iloc[rows[0]]), rows) for rows in sorted(groups, key=lambda g: g[0])]
-
-
-def _component(label: str) -> Component | None:
-    """Without a grade: "argon (99.999 %)", "nitrogen 5.0", "liquid R-32"."""
-    plain = _STATE_OR_GRADE.sub("", label).strip(" ,()")
-    return identify(label) or identify(plain) or identify(re.sub(_PURITY, "", plain))
-
-
-def stated_fluid(label: str) -> Substance | None:
-    """Return the fluid of the catalog, or the mixture of such, that a label names."""
-    if "=" in label:
-        try:
-            return read_fluid(label, normalise=True)
-        except InputError:
-            return None
-    component = _component(label)
-    return Substance((component,)) if component else None
-
-
-def is_compound(label: str) -> bool:
-    """Whether the text is a fluid's name, CAS number, InChI, InChIKey or SMILES."""
-    if _RUN.fullmatch(label) or len(label) > 1000:
-        return False
-    if stated_fluid(label) or _SYSTEMATIC.search(label):
-        return True
-    compound = named(label)
-    if compound.cas:  # its check digit tells it from a date or a sample's number
-        digits = [int(digit) for digit in reversed(compound.cas.replace("-", ""))]
-        is_date = re.fullmatch(r"(19|20)\d\d-[01]\d-\d", label)
-        return not is_date and sum(k * d for k, d in enumerate(digits)) % 10 == digits[0]
-    if not compound.names:  # II and B-B are SMILES too
-        return structure.is_inchi(label) or not compound.smiles or label.upper().count("C") > 1
-    return bool(_CHEMICAL_WORD.search(label) and compound.record)

@@ -12,23 +12,15 @@ from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
 from isenthalp.readers.composition import components_named, of_components, with_composition
 from isenthalp.readers.fractions import fraction_columns
-from isenthalp.readers.labels import first_labels, stated_fluid
+from isenthalp.readers.labels import first_labels
 from isenthalp.readers.readings import AT_STATE, NoTable, Readings
+from isenthalp.units.fluid_labels import agree, stated_fluid
 from isenthalp.units.spelling import tidy
 
 _SURE_FRACTION = r"x_?\d|.*\b(mole|mass|weight) fraction.*"  # a log has columns of all kinds
 _FRACTION_COLUMN = rf"[xyw] ?_?(\d|\(.+\)).*|[xy]_\w+|{_SURE_FRACTION}"
 _CONCENTRATION = r".*\b(molality|molarity|concentration|salinity)\b.*"
-_REJECTED = (
-    "invalid",
-    "not valid",
-    "rejected",
-    "outlier",
-    "excluded",
-    "discarded",
-    "bad",
-    "failed",
-)
+_REJECTED = r"invalid|not valid|rejected|outlier|excluded|discarded|bad|failed"
 _MIXED = re.compile(r"(?i)\+|mixture|blend")
 _TWO_PHASES = r"two.?phase|2.?phase|liquid\W+(?:and\W+)?(?:vapou?r|gas)|\bL ?\+ ?[VG]\b"
 _SOLID = r"^(?:solid|crystal|glass|cr?$|s$)"
@@ -36,13 +28,6 @@ _PHASE_LABELS = {
     "liquid": r"(?:(?:compressed|subcooled|saturated|sat\.?) )?(?:l|liq|liquid)",
     "gas": r"(?:(?:superheated|saturated|sat\.?) )?(?:g|v|gas|gaseous|vap|vapou?r)",
 }
-
-
-def agree(stated: Substance, given: Substance) -> bool:
-    if not stated.is_mixture:
-        return is_same_fluid(stated.components[0], given)
-    same = stated.components == given.components
-    return same and np.allclose(stated.fractions, given.fractions, atol=1e-3)
 
 
 def _is_pure(substance: Substance) -> bool:
@@ -120,8 +105,8 @@ def _names_phases(column: "pd.Series[str]") -> bool:
 def _without_rejected(table: Readings) -> Readings:
     """An instrument, or whoever compiled the table, may mark the rows that are wrong."""
     for name in list(table.extras):
-        if not all(label[0].isdigit() for label in first_labels(table.extras[name]) or ["?"]):
-            is_marked = table.extras[name].str.lower().isin(_REJECTED).to_numpy()
+        if not any(label[0].isdigit() for label in first_labels(table.extras[name])[:2]):
+            is_marked = table.extras[name].str.fullmatch(_REJECTED, case=False).to_numpy()
             table = table.without(is_marked, f"the column '{name}' marks it as wrong")
     return table
 

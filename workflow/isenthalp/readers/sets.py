@@ -132,8 +132,8 @@ def by_source(data: Dataset) -> list[Dataset]:
     cited += [name for name in columns if cited and name.lower() == "year"]
     kinds = {name: {s.lower() for s in first_labels(cells)} for name, cells in columns.items()}
     used = [*cited, *(name for name, found in kinds.items() if found and found <= set(KINDS))]
-    labels, sets = data.extras[used].apply(filled_down), []
-    for part in _split(data, labels, len(cited)) if used else [data]:
+    labels, sets = data.extras[used], []
+    for part in _split(data, filled_down(labels), len(cited)) if used else [data]:
         runs = [name for name in columns if _changes_values(part, name)][:1]
         sets += _split(part, part.extras[runs]) if runs else [part]
         used += runs

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 from isenthalp.errors import InputError
 from isenthalp.readers.dataset import Kind
-from isenthalp.readers.labels import is_compound
 from isenthalp.readers.readings import About, Place
 from isenthalp.readers.tabular.grid import COMMENT
+from isenthalp.units.fluid_labels import is_compound
 
 _ENTRY = re.compile(
     r"(fluid|substance|kind|source|doi|licen[cs]e|decimal|formula|phase"

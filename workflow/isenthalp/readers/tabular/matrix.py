@@ -16,13 +16,13 @@ from typing import NamedTuple
 import numpy as np
 
 from isenthalp.errors import InputError
-from isenthalp.readers.labels import is_compound
 from isenthalp.readers.readings import AT_STATE, Place
 from isenthalp.readers.tabular.about import entry
 from isenthalp.readers.tabular.grid import Grid
 from isenthalp.readers.tabular.header import with_unit
 from isenthalp.readers.tabular.headings import read_heading
 from isenthalp.readers.tabular.numbers import is_missing
+from isenthalp.units.fluid_labels import is_compound
 from isenthalp.units.quantities import bare_unit, find_unit
 from isenthalp.units.spelling import split_number, tidy
 
