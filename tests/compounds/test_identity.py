@@ -116,3 +116,32 @@ def test_a_structure_that_no_list_has_gives_jobacks_cp0(tmp_path):
     ideal = fluid_of(tmp_path, constants={"smiles": smiles, **critical}).ideal
     assert ideal.source == "cp0-joback"
     assert ideal.cp(np.array([400.0])) == pytest.approx(Joback(smiles).Cpig(400), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "formula"),
+    [
+        *(("polyethylene glycol", "C2H6O2"), ("poly(1-decene)", "C10H20"), ("polystyrene", "C8H8")),
+        *(("petroleum ether", "C6H6"), ("silicone", "Si"), ("dimethicone", "C8H24O2Si3")),
+        *(("dichloroethylene", "C2H4Cl2"), ("chlorotoluene", "C7H7Cl"), ("picoline", "C6H7N")),
+        *(("butylene oxide", "C4H8O"), ("decalin", "C10H18"), ("2-butene", "")),
+        *(("benzine", ""), ("formalin", "CH2O"), ("muriatic acid", ""), ("25322-68-3", "")),
+    ],
+)
+def test_a_polymer_a_blend_or_a_name_without_its_isomer_is_no_compound(name, formula):
+    assert resolve(name) is None
+    assert resolve(name, formula) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "smiles"),
+    [
+        ("2-picoline", "Cc1ccccn1"),
+        ("butyl bromide", "CCCCBr"),
+        ("γ-butyrolactone", "O=C1CCCO1"),
+        ("methyl alcohol", "CO"),
+        ("glycerine", "OCC(O)CO"),
+    ],
+)
+def test_an_exact_synonym_still_counts(name, smiles):
+    assert resolve(name).inchi == standard_inchi(smiles)

@@ -139,3 +139,19 @@ def test_vapour_pressures_give_the_boiling_point_without_a_critical_point():
     p_sat = PropsSI("P", "T", T, "Q", 0, "Toluene")
     fluid = unlisted_fluid(unlisted_substance("x", "x", given), "x", given, T_sat=T, p_sat=p_sat)
     assert fluid.T_boil == pytest.approx(PropsSI("T", "P", 101325, "Q", 0, "Toluene"), abs=1)
+
+
+def test_a_list_that_the_others_contradict_is_overruled():
+    """IUPAC's list has cyclohexane's row under this number. Six others have about 532.8 K."""
+    fluid = unlisted("methylcyclopentane")
+    assert fluid.Tc == pytest.approx(532.8, abs=0.5)
+    assert fluid.substance.pc == pytest.approx(3.79e6, rel=0.005)
+    assert fluid.substance.omega == pytest.approx(0.232, abs=0.005)
+    assert "unlike IUPAC" in fluid.origins["Tc"]
+
+
+@pytest.mark.parametrize("name", ["trilinolenin", "tripalmitin", "methyl tridecanoate"])
+def test_an_impossible_critical_point_is_not_used(name):
+    fluid = unlisted(name)
+    assert not fluid.substance.has_critical_point
+    assert "impossible" in fluid.notes()[0]

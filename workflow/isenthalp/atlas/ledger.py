@@ -19,13 +19,12 @@ from isenthalp.atlas.collect import FoundSet, LeftOut
 from isenthalp.atlas.paths import LEDGER
 from isenthalp.compounds.formula import formula_atoms
 from isenthalp.compounds.identity import Compound
-from isenthalp.compounds.names import name_key
+from isenthalp.compounds.names import name_key, spelt_out
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
 from isenthalp.formats.files import is_reserved_on_windows, replacing
 
 _LONGEST_KEY = 70  # characters, so that the paths of results stay within Windows' limit
-_GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon"}
 
 
 class Identity(BaseModel):
@@ -180,7 +179,7 @@ class Ledger(BaseModel):
 
 def folder_name(name: str) -> str:
     """Return a name in lower case that needs no quotes in a shell or in YAML."""
-    name = "".join(_GREEK.get(letter, letter) for letter in name.lower().replace(" + ", "+"))
+    name = spelt_out(name).replace(" + ", "+")
     name = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
     name = re.sub(r"[^a-z0-9,+]+", "-", name.replace("'", "").replace(", ", " "))[
         :_LONGEST_KEY

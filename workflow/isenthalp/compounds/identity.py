@@ -23,7 +23,6 @@ _CAS_NUMBER = re.compile(r"(?i)(?:CAS(?:[ -]?(?:RN|No\.?))?[ :]*)?(\d{2,7}-\d\d-
 _INCHIKEY = re.compile(r"(?i)(?:InChIKey=)?([A-Z]{14}-[A-Z]{8}[SN]A-[A-Z])")
 _STEREO = re.compile(r"\b(?:cis|trans|meso|endo|exo|[dl](?=-))\b|\((?:\d*[ezrs],?)+\)|\([-+]\)")
 _LOCANTS = re.compile(r"\b(?:\d+(?:,\d+)*|[omp]|sec|tert)-")
-_SKELETON = 14  # the letters of an InChIKey that leave out stereochemistry and isotopes
 
 
 def _is_same_stereoisomer(name: str, entry: lists.Entry) -> bool:
@@ -53,7 +52,8 @@ def _entry_of(name: str, formula: str) -> lists.Entry | None:
     if formula and not (entry and entry.formula == formula and _is_same_stereoisomer(name, entry)):
         found = _by_name_key(formula).get(name_key(name)) or found
     found = [entry for entry in found if _is_same_stereoisomer(name, entry)]
-    return found[0] if len({entry.inchikey for entry in found}) == 1 else None
+    is_one = len({entry.inchikey for entry in found}) == 1
+    return found[0] if is_one and not lists.is_too_loose(name, found[0]) else None
 
 
 @dataclass(frozen=True)
@@ -117,6 +117,8 @@ class Compound:
         """Its entry in the lists of the chemicals package, if exactly one fits."""
         if self._codes:
             found = [lists.by_code(code) for code in self._codes]
+            if self.cas and self.formula and not any(found):  # a number that was superseded
+                found = [_entry_of(self.cas, self.formula)]
         else:
             found = [_entry_of(name, self.formula) for name in self.names]
         entries = {e.inchikey: e for e in found if e and self._fits_formula(e.molar_mass)}
@@ -191,7 +193,9 @@ class Compound:
         if is_in_catalog(own):
             return not self.registry_number
         if own.inchi and self._structure_key:
-            return self._structure_key[:_SKELETON] == structure.inchikey_of(own.inchi)[:_SKELETON]
+            return self._structure_key.startswith(
+                structure.inchikey_of(own.inchi)[: lists.SKELETON]
+            )
         number = _registry_number(own)
         return not (number and self.registry_number) or number == self.registry_number
 

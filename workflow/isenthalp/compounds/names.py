@@ -29,10 +29,18 @@ _RULES = [
 ]
 
 
+_GREEK = str.maketrans({"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon"})
+
+
+def spelt_out(name: str) -> str:
+    """In lower case, with plain signs, and with words for Greek letters."""
+    return tidy(name).lower().translate(_GREEK)
+
+
 @lru_cache(maxsize=2**16)
 def name_key(name: str) -> str:
     """Equal for names that differ only in ways that cannot tell compounds apart."""
-    name = tidy(name).lower()
+    name = spelt_out(name)
     name = re.sub(r"(?<=\d-)n-(?=[a-z]+yl)", "", name)  # 1-n-butyl
     # The two nitrogen atoms of this ring are equivalent.
     name = _IMIDAZOLIUM.sub(lambda m: "1-{}-3-{}imidazolium".format(*sorted(m.groups())), name)

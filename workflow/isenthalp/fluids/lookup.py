@@ -16,6 +16,10 @@ PACKAGE = f"chemicals {chemicals.__version__}"
 # Group-contribution methods, and collections that hold estimates without saying which they are.
 _PREDICTIONS = {"JOBACK", "WILSON_JASPERSON", "FEDORS"}
 _PARTLY_PREDICTED = {"PSRK", "PINAMARTINES", "YAWS", "ACENTRIC_DEFINITION"}
+# Relative distances from the other lists beyond which a value is in doubt. 95 % of compounds lie
+# within them.
+_AGREEMENT = {"Tc": 0.02, "Pc": 0.15, "Vc": 0.15}
+_LEAST_LISTS_TO_OVERRULE = 3
 _NODES = 24  # temperatures at which a table's equation is sampled
 _STANDARD_T = 298.15  # K
 _JOBACK_SPAN = (250.0, 1000.0)  # K, over which its cubic is used
@@ -49,10 +53,33 @@ def _middle(values: list[Found]) -> Found | None:
     return listed[len(listed) // 2] if listed else None
 
 
+def _preferred(values: list[Found], agreement: float) -> Found | None:
+    """The first list's value, unless most other lists agree on another: then theirs, in doubt."""
+    first, others = values[:1], sorted(v for v in values[1:] if v.method not in _PREDICTIONS)
+    if len(others) < _LEAST_LISTS_TO_OVERRULE or first[0].method == "HEOS":  # a reference equation
+        return next(iter(first), None)
+    middle = others[len(others) // 2]
+    near = [v for v in values if abs(v.value / middle.value - 1) < agreement]
+    if first[0] in near or 2 * len(near) <= len(others):
+        return first[0]
+    return Found(middle.value, f"{middle.method}, unlike {first[0].method}", False)
+
+
+def _critical_point(cas: str) -> dict[str, Found | None]:
+    values = {name: _values(name, cas) for name in _AGREEMENT}
+    Tc = _preferred(values["Tc"], _AGREEMENT["Tc"])
+    # A list with a wrong Tc may have another compound's row under this number.
+    doubted = values["Tc"][0].method if Tc and Tc not in values["Tc"] else None
+    pc, Vc = (
+        _preferred([v for v in values[name] if v.method != doubted], _AGREEMENT[name])
+        for name in ("Pc", "Vc")
+    )
+    return {"Tc": Tc, "pc": pc, "omega": next(iter(_values("omega", cas)), None), "rhoc": Vc}
+
+
 def constants(cas: str) -> dict[str, Found]:
     """Those of Tc, pc, omega, rhoc, T_boil and T_triple that are listed, in SI."""
-    names = {"Tc": "Tc", "pc": "Pc", "omega": "omega", "rhoc": "Vc"}
-    found = {name: next(iter(_values(theirs, cas)), None) for name, theirs in names.items()}
+    found = _critical_point(cas)
     if volume := found["rhoc"]:
         found["rhoc"] = volume._replace(value=1 / volume.value)
     found["T_boil"], found["T_triple"] = _middle(_values("Tb", cas)), _middle(_values("Tm", cas))

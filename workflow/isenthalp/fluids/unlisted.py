@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from isenthalp.arrays import Floats
-from isenthalp.compounds.formula import is_same_molar_mass
+from isenthalp.compounds.formula import formula_atoms, is_same_molar_mass
 from isenthalp.compounds.identity import Compound, named
 from isenthalp.compounds.lists import Entry
 from isenthalp.eos.substance import Substance
@@ -28,6 +28,10 @@ _USUAL_OMEGA = 0.3  # where nothing tells it. It only starts a fit and places th
 _SUPERCOOLING = 15.0  # K: if all data lie further below a listed melting point, it is wrong
 _NEAR_ATMOSPHERE = 2.0  # in ln p
 _OMEGA_LIMITS = (-0.5, 2.0)
+# Group contributions run away for large molecules, and some listed boiling points are those under
+# vacuum. Both show in these limits, which hold for a compound with three or more carbon atoms.
+_HIGHEST_ORGANIC_TC = 1200.0  # K: p-terphenyl, among the highest that were measured, has 908
+_LOWEST_ORGANIC_OMEGA = 0.1  # cyclopropane has 0.13
 # Errors of (T/Tc)·ln p_sat, each for a unit of T/Tc from where the curve is known.
 _ERROR_FROM_BOILING_POINT = {True: 0.3, False: 1.0}  # by whether the critical point is measured
 _ERROR_OF_USUAL_OMEGA = 3.0
@@ -64,7 +68,8 @@ def _identity(substance: Substance, name: str) -> tuple[Compound, Entry | None]:
 
     A name counts only if the molar mass agrees: a label may be another compound's by chance.
     """
-    part, stated = substance.components[0], named(name)
+    part = substance.components[0]
+    stated = named(name, part.formula)
     if part.inchi:
         # The lists may have it under the CAS number that is given, and with another InChI.
         compound = replace(Compound.of_structure(part.inchi, stated.names), cas=stated.cas)
@@ -123,6 +128,19 @@ def _gather(given: Given, entry: Entry | None, T_sat: Floats, p_sat: Floats) -> 
         known.offer("omega", omega.value, f"{omega.method}, may be an estimate", False)
     known.offer("omega", _USUAL_OMEGA, "assumed", False)
     return known
+
+
+def _drop_absurd(known: _Constants, formula: str) -> None:
+    """Forget looked-up constants that no organic compound can have together, and say so."""
+    values = known.values
+    if not formula or formula_atoms(formula).get("C", 0) < 3 or "Tc" not in known.origins:
+        return
+    is_too_hot = values["Tc"] > _HIGHEST_ORGANIC_TC
+    if is_too_hot or ("omega" in known.origins and values["omega"] < _LOWEST_ORGANIC_OMEGA):
+        found = f"Tc {values['Tc']:.0f} K with omega {values['omega']:.2g}"
+        is_listed = "vapour pressures" not in known.origins.get("T_boil", "")
+        known.drop("Tc", "pc", "omega", "rhoc", *["T_boil"] * (is_listed and not is_too_hot))
+        known.origins["critical point"] = f"not used, since {found} is impossible"
 
 
 def _with_critical_point(substance: Substance, known: _Constants) -> Substance:
@@ -186,6 +204,7 @@ def unlisted_fluid(
         substance = replace(substance, components=(replace(part, inchi=compound.inchi),))
         found = f"{entry.name}, {entry.formula}, CAS {entry.cas}, in {lookup.PACKAGE}"
         known.origins = {"compound": found} | known.origins
+    _drop_absurd(known, substance.components[0].formula)
     substance = _with_critical_point(substance, known)
     family = cp_ladder.family_of(substance.components[0].formula, compound.inchi)
 
