@@ -174,7 +174,7 @@ def test_entities_are_refused_and_nothing_outside_is_read(tmp_path):
         (thermoml(block())[:-300], "cut short"),
         ("<html><body>Sign in</body></html>", "not ThermoML"),
         (thermoml(block()).replace("49.54", "49,54"), "'49,54' in <nPropValue> is not a number"),
-        (thermoml(block(rows=ARGON)), "is in MPa, not kPa"),
+        (thermoml(block(rows=ARGON)), "implausibly high"),
     ],
 )
 def test_a_bad_document_is_refused(tmp_path, text, message):

@@ -51,6 +51,7 @@ def plain_text(found: FoundSet) -> str:
         "kind": data.kind,
         "source": data.source,
         "licence": data.licence,
+        "origin": data.origin,
     }
     lines = [f"# {key}: {value}" for key, value in about.items() if value]
     lines += [",".join(map(_cell, row)) for row in [columns, *zip(*columns.values(), strict=True)]]

@@ -16,6 +16,7 @@ from isenthalp.errors import InputError
 from isenthalp.fluids.estimated import boyle_temperatures, estimated_isochore, rising
 from isenthalp.fluids.fluid import ATMOSPHERE, Fluid, IdealGas, Saturation, Table
 
+_SAME_OMEGA = 0.02  # a listed ω may have been rounded to two digits
 _HIGHEST_MELTING_P = 1e11  # Pa: far beyond every reference equation
 
 
@@ -60,6 +61,16 @@ def _single_phase(name: str, rho: float, temperatures: Floats, key: int) -> Floa
     return np.array(values)
 
 
+def _acentric_factor(state: Any) -> float:
+    """CoolProp's, unless its own equation contradicts it: propylene glycol has 0.33 for 0.72."""
+    T, listed = 0.7 * state.T_critical(), float(state.acentric_factor())
+    if state.fluid_param_string("pure") != "true" or state.Ttriple() > T:
+        return listed
+    p_sat = attempt(_read, state, coolprop.QT_INPUTS, 0, T, coolprop.iP)
+    defined = -1 - float(np.log10(p_sat / state.p_critical()))
+    return defined if abs(defined - listed) > _SAME_OMEGA else listed
+
+
 def _component(name: str) -> Component:
     """A compound's constants. One that sublimes at 1 atm has its triple point's latent heat."""
     state = _pure_state(name)
@@ -71,7 +82,7 @@ def _component(name: str) -> Component:
     critical = (state.T_critical(), state.p_critical(), state.rhomolar_critical())
     latent_heat, rho_triple = (None if np.isnan(x) else x for x in (vapour - liquid, triple))
     return Component(
-        name, *critical, state.acentric_factor(), state.molar_mass(), latent_heat, rho_triple
+        name, *critical, _acentric_factor(state), state.molar_mass(), latent_heat, rho_triple
     )
 
 

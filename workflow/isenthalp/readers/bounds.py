@@ -11,6 +11,7 @@ import numpy as np
 
 from isenthalp.arrays import Floats, Mask
 from isenthalp.compounds.catalog import identify
+from isenthalp.compounds.formula import formula_atoms
 from isenthalp.eos.substance import Component, R, Substance
 from isenthalp.eos.tables import read_rows
 
@@ -29,6 +30,7 @@ _LEAST_MOLAR_DENSITY_OF_LIGHT_LIQUID = 15e3  # mol/m3: hydrogen and helium are l
 _HEAVIEST_LIQUID = 3600.0  # above bromine and the iodoalkanes
 _HEAVIEST_MELT = 22e3  # of salts and metals
 _HOTTEST_ORGANIC_LIQUID = 600.0  # K
+_NONMETALS = {"C", "H", "D", "N", "O", "F", "Cl", "Br", "He", "Ne", "Ar", "Kr", "Xe"}
 _LEAST_Z_OF_GAS = 0.1
 _GREATEST_Z_OF_DILUTE_GAS = 1.5
 
@@ -225,16 +227,24 @@ class Bounds:
         )
 
 
-def bounds_of_any_fluid(molar_mass: Floats, T: Floats, p: Floats) -> dict[str, Range]:
+def _may_be_metal(substance: Substance | None) -> bool:
+    formula = substance.components[0].formula if substance else ""
+    return bool(formula) and formula_atoms(formula).keys().isdisjoint(_NONMETALS)
+
+
+def bounds_of_any_fluid(
+    molar_mass: Floats, T: Floats, p: Floats, substance: Substance | None
+) -> dict[str, Range]:
     """Return, by property, what a fluid of this molar mass can be. The middle is a liquid's."""
-    one, is_melt = np.ones_like(T), T > _HOTTEST_ORGANIC_LIQUID
+    one, is_melt = np.ones_like(T), (T > _HOTTEST_ORGANIC_LIQUID) | _may_be_metal(substance)
     ideal = p / (R * T)
     lightest = np.minimum(_LIGHTEST_LIQUID / molar_mass, _LEAST_MOLAR_DENSITY_OF_LIGHT_LIQUID)
     heaviest = np.where(is_melt, _HEAVIEST_MELT, _HEAVIEST_LIQUID) / molar_mass
     usual, most_compressed_gas = 1000 / molar_mass, ideal / _LEAST_Z_OF_GAS
     least_gas = np.minimum(ideal / _GREATEST_Z_OF_DILUTE_GAS, lightest / 2)
     # From one atom or a heavy halide, to hydrogen or a liquid near its critical point.
-    cp = Range(np.maximum(2.3 * R, 150 * molar_mass), 1900 * molar_mass, 200 + 8000 * molar_mass)
+    least_cp = np.maximum(2.3 * R, np.where(is_melt, 0, 150) * molar_mass)
+    cp = Range(least_cp, 1900 * molar_mass, 200 + 8000 * molar_mass)
     return {
         "rho": Range(least_gas, usual, heaviest, (most_compressed_gas, lightest)),
         "w": Range(30 * one, 1300 * one, np.where(is_melt, 7000.0, 3300.0)),

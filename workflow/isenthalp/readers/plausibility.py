@@ -12,7 +12,7 @@ from isenthalp.eos.tables import read_rows
 from isenthalp.errors import InputError
 from isenthalp.readers.bounds import Bounds, Range, bounds_of_any_fluid, frozen_below
 from isenthalp.readers.conversion import leading, si_columns
-from isenthalp.readers.readings import QUANTITIES, VOLUMES, Readings, Series
+from isenthalp.readers.readings import QUANTITIES, THERMOML, VOLUMES, Readings, Series
 from isenthalp.units.quantities import USUAL_UNITS, read_unit
 
 _DENSITY = QUANTITIES["rho"].column
@@ -96,7 +96,7 @@ class _Comparison:
             if substance and self.uses_constants and set(columns) & set(_ESTIMATES):
                 self._estimate(substance, T, p, table.composition.x if table.composition else None)
             elif molar_mass is not None:
-                spans = bounds_of_any_fluid(molar_mass * np.ones_like(T), T, p)
+                spans = bounds_of_any_fluid(molar_mass * np.ones_like(T), T, p, substance)
                 by_column = {QUANTITIES[name].column: span for name, span in spans.items()}
                 self._compare({name: by_column[name] for name in columns if name in by_column})
             self.outside: dict[str, Mask] = {
@@ -263,6 +263,9 @@ def check_plausible(table: Readings, substance: Substance | None, trust: bool) -
         and comparison.log_deviation > _LARGE_LOG_DEVIATION
     )
     is_far &= comparison.uses_constants and not 0.7 < comparison.compression < 2
+    if has_sure_units := table.about.origin == THERMOML:
+        is_wrong = comparison.share(comparison.worst) > _REFUSED_SHARE
+        is_doubtful = is_far = False
     if not (is_wrong or is_doubtful or is_far):
         return notes
     finding = _finding(table, comparison, substance)
@@ -271,7 +274,9 @@ def check_plausible(table: Readings, substance: Substance | None, trust: bool) -
     few = table.take(_sample_rows(len(table.lines), _DIAGNOSED_ROWS)) if is_wrong else table
     share = _SUSPECT_SHARE if is_wrong else 0
     within = np.inf if is_wrong or is_doubtful else comparison.log_deviation / 4
-    causes = _causes(few, substance, comparison.uses_constants, share, within) if substance else []
+    causes = []
+    if substance and not has_sure_units:
+        causes = _causes(few, substance, comparison.uses_constants, share, within)
     if not (is_wrong or causes):
         return notes
     if (
@@ -283,7 +288,8 @@ def check_plausible(table: Readings, substance: Substance | None, trust: bool) -
         fluids = _other_fluids(few)
         causes = [f"they are of another fluid, such as {' or '.join(fluids)}"] if fluids else []
     cause = f" Likely cause: {'; or '.join(causes)}." if causes else ""
+    check = "the paper" if has_sure_units else "the units and the fluid"
     raise InputError(
-        f"{finding}{cause} Check the units and the fluid. If the data are right, set "
+        f"{finding}{cause} Check {check}. If the data are right, set "
         "`trust: true` on the file's entry in the config."
     )

@@ -103,6 +103,9 @@ class Composition(NamedTuple):
     u: Floats
 
 
+THERMOML = "ThermoML"
+
+
 @dataclass(frozen=True)
 class About:
     """What a file says of itself."""
@@ -114,6 +117,7 @@ class About:
     decimal: str = ""
     formula: str = ""
     phase: str = ""
+    origin: str = ""  # THERMOML, if the numbers came from such a file: their units are then certain
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """Read one PureOrMixtureData element of a ThermoML document."""
 
+import math
 import re
 from collections.abc import Iterator
 from statistics import NormalDist
@@ -12,10 +13,12 @@ from isenthalp.arrays import Floats
 from isenthalp.eos.substance import Component
 from isenthalp.errors import InputError
 from isenthalp.readers.composition import by_mole
+from isenthalp.readers.dataset import Kind
 from isenthalp.readers.markup import line_of, text_of
 from isenthalp.readers.readings import (
     AT_STATE,
     QUANTITIES,
+    THERMOML,
     About,
     Composition,
     Place,
@@ -55,6 +58,13 @@ _UNCERTAINTIES = (
     ("VarUncertainty", ""),
     ("ConstrUncertainty", ""),
 )
+_COMPUTED = re.compile(
+    r"(?i)equation of state|\bEOS\b|statistical (thermo|mech)|ab initio|molecular (dyn|mech)"
+    r"|simulat|monte carlo|group contribution|estimated by the compiler|predict"
+)
+# From spectra or quantum chemistry, an ideal gas's cp is as good as any measurement of it.
+_RIGOROUS = re.compile(r"(?i)statistical|ab initio")
+_OF_COMPOSITION = re.compile(r"(?i)fraction|molality|concentration|ratio of|solvent|ionic strength")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?0*\d{1,2})?|NaN|")
 
 
@@ -76,6 +86,19 @@ def _meaning(label: str) -> tuple[str, Unit] | None:
     dimension = QUANTITIES[_NAMES[name]].dimension
     unit = find_unit(written, dimension) if dimension else Unit("")
     return (_NAMES[name], unit) if unit else None
+
+
+def _kind(declaration: Element, phase: str) -> Kind:
+    """Raises `Skipped` for a prediction: its error is unknown, and may be tens of percent."""
+    tags = ("ePredictionType", "eMethodName", "sMethodName")
+    method = " ".join(filter(None, (text_of(declaration, f".//{tag}") for tag in tags)))
+    if declaration.find(".//CriticalEvaluation") is not None:
+        return "reference"
+    if declaration.find(".//Prediction") is None and not _COMPUTED.search(method):
+        return "measured"
+    if phase == "ideal gas" and (not method or _RIGOROUS.search(method)):
+        return "reference"
+    raise Skipped(f"computed, not measured ({method[:60] or 'a prediction'})")
 
 
 class Block:
@@ -141,16 +164,22 @@ class Block:
         # By convention k is 2 at 95 %, and where nothing is stated.
         return NormalDist().inv_cdf(0.5 + level / 200) if 1 < level < 100 and level != 95 else 2.0
 
+    def _width(self, stated: Element, kind: str) -> float:
+        """Of an asymmetric uncertainty, the larger side."""
+        tags = (f"n{kind}Value", f"Asym{kind}/nPositiveValue", f"Asym{kind}/nNegativeValue")
+        widths = (abs(self._number(stated, tag)) for tag in tags if stated.find(tag) is not None)
+        return max(filter(math.isfinite, widths), default=math.nan)
+
     def _uncertainty(self, declaration: Element, entry: Element | None) -> float:
         for element, prefix in _UNCERTAINTIES:
             for stated in [] if entry is None else entry.findall(element):
                 try:
-                    standard = self._number(stated, f"n{prefix}StdUncertValue")
-                    expanded = self._number(stated, f"n{prefix}ExpandUncertValue")
+                    standard = self._width(stated, f"{prefix}StdUncert")
+                    expanded = self._width(stated, f"{prefix}ExpandUncert")
                     if np.isfinite(standard):
-                        return abs(standard)
+                        return standard
                     if np.isfinite(expanded):
-                        return abs(expanded) / self._coverage(declaration, stated, prefix)
+                        return expanded / self._coverage(declaration, stated, prefix)
                 except InputError:  # a value is of use without its uncertainty
                     continue
         return np.nan
@@ -214,6 +243,19 @@ class Block:
             raise Skipped("no temperature or no pressure")
         return names
 
+    def _check_is_undiluted(self) -> None:
+        """A block need not list a solvent among its components."""
+        roles = {text_of(e, "eFunction") for e in self._element.findall("AuxiliarySubstance")}
+        is_solution = bool(roles & {"Solvent", "Buffer"})
+        if len(self._element.findall("Component")) == 1:
+            stated = (
+                e for label, e in self._declared_conditions() if _OF_COMPOSITION.search(label)
+            )
+            is_solution |= any((self._values(element) != 1).any() for element in stated)
+            is_solution |= any(phase.startswith("solution") for phase in self._phases)
+        if is_solution:
+            raise Skipped("a solution whose solvent is not among its components")
+
     def read(self, declaration: Element, part: str, about: About) -> Readings:
         """Return the points of one declared property, or raise `Skipped`."""
         label = text_of(declaration, ".//ePropName")
@@ -221,9 +263,11 @@ class Block:
             raise Skipped("a property that is not used")
         if not text_of(declaration, "ePresentation").startswith("Direct value"):
             raise Skipped("differences or ratios, not direct values")
+        self._check_is_undiluted()
         (quantity, unit), conditions = meaning, self._conditions(label)
         phase = text_of(declaration, "PropPhaseID/ePropPhase").lower()
         names = self._renaming(quantity, phase, {series.quantity for series in conditions})
+        kind = _kind(declaration, phase)
         numbers, u = self._values(declaration), self._uncertainties(declaration)
         if np.isnan(numbers).all():
             raise Skipped("no values, or only limits")
@@ -235,10 +279,6 @@ class Block:
             if (name := names.get(series.quantity, series.quantity))
         ]
         stated = Series(values[-1].quantity, "its stated uncertainty", u, unit)
-        is_computed = any(
-            declaration.find(f".//{tag}") is not None
-            for tag in ("Prediction", "CriticalEvaluation")
-        )
         is_labelled = phase in _PHASES and not names
         return Readings(
             self._place,
@@ -247,7 +287,7 @@ class Block:
             values,
             [] if np.isnan(u).all() else [stated],
             pd.DataFrame(index=pd.RangeIndex(len(u))),
-            About(about.fluid, "reference" if is_computed else "measured", about.source),
+            About(about.fluid, kind, about.source, origin=THERMOML),
             phases=np.full(len(u), _PHASES[phase], object) if is_labelled else None,
             composition=self._composition(),
         )

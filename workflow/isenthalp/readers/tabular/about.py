@@ -11,7 +11,7 @@ from isenthalp.units.fluid_labels import is_compound
 
 _ENTRY = re.compile(
     r"(fluid|substance|kind|source|doi|licen[cs]e|decimal|formula|phase"
-    r"|sample(?: name)?|compound)\s*[:=][\s,;]*(.+)",
+    r"|sample(?: name)?|compound|origin(?=: ThermoML))\s*[:=][\s,;]*(.+)",
     re.IGNORECASE | re.DOTALL,
 )
 _SYNONYMS = {
@@ -73,6 +73,7 @@ def read_about(prose: Iterable[tuple[int, str]], place: Place, before: About) ->
         found.get("decimal", before.decimal),
         found.get("formula", "" if "fluid" in found else before.formula),
         found.get("phase", ""),
+        found.get("origin", before.origin),
     )
 
 
