@@ -6,7 +6,15 @@ from datetime import date
 from functools import partial
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    model_validator,
+)
 from ruamel.yaml import YAML
 
 from isenthalp.config.grids import Grid, read_grid, size
@@ -15,7 +23,7 @@ from isenthalp.eos.substance import SecondVirial, TccAlpha
 from isenthalp.errors import InputError, suggestion
 from isenthalp.formats.files import check_folder_name
 from isenthalp.labels import CpChoice, SoundMethod, ValveMethod
-from isenthalp.readers.choices import Choices
+from isenthalp.readers.choices import Choices, Exclusion
 from isenthalp.units.analyses import read_split
 from isenthalp.units.quantities import Dimension, parse_quantity, split_quantity
 from isenthalp.units.spelling import tidy
@@ -153,6 +161,22 @@ def _column_meaning(meaning: str) -> str:
     return check_meaning(meaning)
 
 
+def _span(written: Any) -> tuple[int, int]:
+    span = re.fullmatch(r"([1-9]\d*)(?: ?- ?(\d+))?", tidy(str(written)))
+    if not span or int(span[2] or span[1]) < int(span[1]):
+        raise InputError(f"'{written}' is no line. Write lines: [12, 15], or [12-15] for all four.")
+    return int(span[1]), int(span[2] or span[1])
+
+
+class Exclude(Section):
+    """Without `lines`, the whole file."""
+
+    lines: Annotated[
+        list[Annotated[tuple[int, int], BeforeValidator(_span)]], _ONE_OR_MORE, Field(min_length=1)
+    ] = []
+    why: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+
+
 class DataEntry(Section):
     """A file, a folder of files or a DOI."""
 
@@ -164,10 +188,12 @@ class DataEntry(Section):
     sheet: str | None = None
     compound: str | None = None
     trust: bool = False
+    exclude: Annotated[list[Exclude], _ONE_OR_MORE] = []
 
     @property
     def choices(self) -> Choices:
-        return Choices(self.sheet, self.compound, self.trust)
+        exclusions = [Exclusion(lines=part.lines, why=part.why) for part in self.exclude]
+        return Choices(self.sheet, self.compound, self.trust, exclusions)
 
 
 def _entry(written: Any) -> Any:
@@ -239,6 +265,8 @@ class FluidSection(Gridded):
         for key in ("substance", "constants"):
             if self.composition and getattr(self, key):
                 raise InputError(f"{key} and composition each define the fluid. Keep one.")
+        if any(not part.lines for entry in self.valves for part in entry.exclude):
+            raise InputError("under valves, exclude needs lines. To use none, remove the file.")
         if (self.keep_above or self.T_out_min) and not self.valves:
             raise InputError("keep_above and T_out_min need a file under valves.")
         if (self.valve_methods or self.valve_predictions) and not self.valves:

@@ -65,6 +65,8 @@ def _files(folder: Path, entries: list[DataEntry]) -> list[DataEntry]:
     own: dict[Path, list[DataEntry]] = {}
     of_folder: dict[Path, list[DataEntry]] = {}
     for entry in entries:
+        if any(part.lines for part in entry.exclude) and is_folder(folder, entry.path):
+            raise InputError(f"{entry.path} is a folder. To exclude lines, list their file too.")
         for file in find_files(folder, entry.path):
             identity, single = (folder / file).resolve(), entry.model_copy(update={"path": file})
             if is_folder(folder, entry.path):

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -58,6 +58,8 @@ class Dataset:
     fluid: str = ""  # as whose data it was read
     headings: dict[str, str] = field(default_factory=dict)  # as written, by column of `rows`
     units: dict[str, Unit] = field(default_factory=dict)  # the file's, by column of `rows`
+    origin: str = ""  # as in `About`
+    excluded: list[dict[str, Any]] = field(default_factory=list)  # see readers/exclusions.py
 
     @property
     def is_valve_cases(self) -> bool:

@@ -18,12 +18,13 @@ from isenthalp.readers.composition import composition_columns
 from isenthalp.readers.conversion import check_basis, convert
 from isenthalp.readers.dataset import Dataset
 from isenthalp.readers.encoding import decode, read_bytes
+from isenthalp.readers.exclusions import check_lines, with_record, without_excluded
 from isenthalp.readers.fluid_columns import by_fluid
 from isenthalp.readers.gaps import usable_rows
 from isenthalp.readers.json_files import parse_json
 from isenthalp.readers.markup import parse_thermoml
 from isenthalp.readers.plausibility import check_plausible
-from isenthalp.readers.readings import NoTable, Place, Readings
+from isenthalp.readers.readings import About, NoTable, Place, Readings
 from isenthalp.readers.selection import own_rows, substance_of
 from isenthalp.readers.sets import by_source
 from isenthalp.readers.tabular.table import read_tables
@@ -123,6 +124,7 @@ def as_dataset(name: str, table: Readings, given: Substance | None, trust: bool)
         fluid,
         {column: series.heading for column, series in origins.items()},
         {column: series.unit for column, series in origins.items()},
+        about.origin,
     )
 
 
@@ -146,7 +148,13 @@ def read_datasets(
     number from 1, to what it holds.
     """
     choices = choices or Choices()
-    tables, notes = find_tables(path, substance, columns or {}, choices)
+    try:
+        tables, notes = find_tables(path, substance, columns or {}, choices)
+    except InputError:
+        if reasons := [{"rows": 0, "text": e["why"]} for e in choices.exclude if not e["lines"]]:
+            return with_record([], reasons, path.stem, path.as_posix(), About())
+        raise
+    check_lines(tables, choices.exclude)
     datasets, skipped = list[Dataset](), list[str]()
     for whole in tables if len(tables) > 1 else [replace(tables[0], part="")]:
         parts = []
@@ -154,8 +162,12 @@ def read_datasets(
             parts = by_fluid(whole, substance)
         for table in parts:
             name = path.stem if len(tables) == len(parts) == 1 else f"{path.stem} ({table.part})"
-            with _skipping(skipped):
-                datasets += by_source(as_dataset(name, table, substance, choices.trust))
+            table, excluded = without_excluded(table, choices.exclude)
+            kept = []
+            if len(table.lines) or not excluded:
+                with _skipping(skipped):
+                    kept = by_source(as_dataset(name, table, substance, choices.trust))
+            datasets += with_record(kept, excluded, name, table.place.file, table.about)
     if not datasets:
         raise InputError("\n".join(skipped[:5]))
     datasets[0].notes.extend(notes + [f"{s.partition('. ')[0]}; left out." for s in skipped])

@@ -76,7 +76,7 @@ def _why_not_ok(jobs: list[Notes], reasons: dict[str, int]) -> str:
 
 
 def _fluid(key: str, prepared: Path, jobs: list[Notes], datasets: list[Row]) -> Row:
-    counts = next(iter(facts_of(jobs, "recommended", "recommended")), {})
+    counts: Row = next(iter(facts_of(jobs, "recommended", "recommended")), {})
     statuses = counts.get("statuses", {})
     rows_ok = statuses.get("ok", 0)
     used = (data for data in datasets if data["role"] != "excluded")

@@ -63,6 +63,7 @@ class Source:
             "rows": len(self.all_rows),
             "properties": data.properties,
         }
+        about |= {"excluded": data.excluded} if data.excluded else {}
         if self.mixture_rows is None:
             return about
         return about | {"rows_at_own_composition": len(data.rows)}
@@ -92,7 +93,7 @@ def read_sources(
     for entry in settings[key]:
         file, checksum = entry["path"], settings["sha256"][entry["path"]]
         content = checksum, entry["sheet"], entry["compound"], repr(entry["columns"])
-        if content in first_with:
+        if content in first_with and not entry["exclude"]:
             notes.append(f"{file} is a copy of {first_with[content]}, and is left out.")
             continue
         first_with[content] = file
@@ -109,6 +110,8 @@ def read_sources(
             else:
                 notes.append(f"{file}: '{data.name}' is not read under the key {key}.")
             notes += [note if file in note else f"{file}: {note}" for note in data.notes]
+    if sources and not any(len(source.all_rows) for source in sources):
+        raise InputError("the config excludes every row of its data. To use none, set `data: []`.")
     if elsewhere := sum(len(source.all_rows) - len(source.data.rows) for source in sources):
         notes.append(
             f"{elsewhere} of {sum(len(source.all_rows) for source in sources)} rows are at other "

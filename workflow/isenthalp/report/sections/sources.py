@@ -28,10 +28,13 @@ def _data_file(source: Record) -> Source:
     details = [counted(source["rows"], "row"), source["file"]]
     if source["use"] == "score":
         details.append("for scoring only")
+    for part in source.get("excluded", []):
+        details.append(f"{counted(part['rows'], 'row')} excluded, {part['text']}")
     if source["licence"]:
         details.append(f"licence: {source['licence']}")
     details.append(f"SHA-256 {source['sha256'][:_CHECKSUM_DIGITS]}…")
-    return Source(f"{kind} {holds}" if holds else "Valve cases", citation, " · ".join(details))
+    role = f"{kind} {holds}" if holds else "Valve cases" if source["rows"] else "Excluded"
+    return Source(role, citation, " · ".join(details))
 
 
 def sources_of(results: Results) -> list[Source]:
