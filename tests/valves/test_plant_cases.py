@@ -11,10 +11,12 @@ import pandas as pd
 import pytest
 
 import isenthalp
+from isenthalp.equilibrium.newton import LOG_T
+from isenthalp.equilibrium.saturation import flash_quality
 from isenthalp.state.named import named_model
+from isenthalp.state.phase import composition
 from isenthalp.units.compositions import read_fluid
-from isenthalp.valves.dew_line import dew_temperatures
-from isenthalp.valves.saturation import dew_temperature
+from isenthalp.valves.saturation import first_condensation
 from studies import build, write_study
 
 GAS = "methane=0.93,ethane=0.05,propane=0.02"
@@ -212,7 +214,8 @@ def test_a_pure_fluid_has_no_dew_point_below_its_triple_point():
 
 def test_a_long_logs_dew_points_are_those_of_single_cases_up_to_the_top_of_the_envelope():
     model, p = named_model(read_fluid("C1=0.9,C3=0.1"), "pr"), np.linspace(5e5, 1.2e7, 400)
-    single = dew_temperature(model, p[::19])
+    mixture, z = model.backend.mixture, composition(model.fluid)
+    single = flash_quality(mixture, p[::19], np.ones(22), z, LOG_T).T
     assert np.isnan(single[-1]) and np.isfinite(single[12])
-    for found in (dew_temperatures(model, p, None)[::19], dew_temperatures(model, p[::19], None)):
+    for found in (first_condensation(model, p)[::19], first_condensation(model, p[::19])):
         assert found == pytest.approx(single, abs=0.02, nan_ok=True)

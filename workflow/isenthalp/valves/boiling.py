@@ -6,16 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isenthalp.arrays import Floats, Mask
+from isenthalp.arrays import Floats, Ints, Mask
 from isenthalp.backends.roots import density_in_phase
 from isenthalp.backends.symbolic import SymbolicBackend
 from isenthalp.fluids.fluid import Fluid
+from isenthalp.numerics.bracket import bracketed_root
 from isenthalp.state.properties import FluidModel
 
 CLEAR = 1e-7  # of T: far enough from the boiling curve for the root to be on that side
 _TABLE_NODES = 4000  # enough to interpolate T to 1e-8
 _OWN_SPAN = (0.15, 1.2)  # of Tc: where the boiling curve of any model lies
-_BISECTIONS = 36
+_TOLERANCE = 1e-10  # relative, of a model's own boiling temperature or pressure
 _JUMP = 1.01  # the least ratio of densities that is boiling, rather than a steep isobar
 
 
@@ -52,12 +53,14 @@ def real_boiling_temperatures(fluid: Fluid, p: Floats) -> Floats:
     return -1 / np.array([np.interp(np.log(p), line, inverse, np.nan, np.nan) for line in lines])
 
 
-def _bisect(is_below: Callable[[Floats], Mask], low: Floats, high: Floats) -> Floats:
-    for _ in range(_BISECTIONS):
-        middle = np.sqrt(low * high)
-        below = is_below(middle)
-        low, high = np.where(below, middle, low), np.where(below, high, middle)
-    return np.asarray(np.sqrt(low * high))
+def _bisect(is_below: Callable[[Floats, Ints], Mask], low: Floats, high: Floats) -> Floats:
+    """Where `is_below(x, rows)` turns false, between positive limits."""
+
+    def side(ln_x: Floats, rows: Ints) -> tuple[Floats, float]:
+        return np.where(is_below(np.exp(ln_x), rows), -1.0, 1.0), np.nan
+
+    low, high = np.log(low), np.log(high)
+    return np.exp(bracketed_root(side, (low + high) / 2, low, high, _TOLERANCE)[0])
 
 
 def _has_own_curve(model: FluidModel) -> bool:
@@ -82,7 +85,7 @@ def boiling_at(model: FluidModel, p: Floats) -> Boiling:
     else:
         if _has_own_curve(model):
             low, high = (np.full_like(p, fluid.Tc * end) for end in _OWN_SPAN)
-            T = np.tile(_bisect(lambda T: _is_dense(model, T, p), low, high), (2, 1))
+            T = np.tile(_bisect(lambda T, at: _is_dense(model, T, p[at]), low, high), (2, 1))
         else:
             T = real_boiling_temperatures(fluid, p)
         line, T = T, T * np.array([[1 - CLEAR], [1 + CLEAR]])
@@ -103,14 +106,14 @@ def boiling_pressure(model: FluidModel, T: Floats, quality: Floats) -> Floats:
         return T * np.nan
     if _has_own_curve(model):
         low, high = np.full_like(T, 1e-6), np.full_like(T, 2 * fluid.substance.pc)
-        return _bisect(lambda p: ~_is_dense(model, T, p), low, high)
+        return _bisect(lambda p, at: ~_is_dense(model, T[at], p), low, high)
     inverse, lines = _real_lines(fluid)
     bubble, dew = (np.exp(np.interp(-1 / T, inverse, line, np.nan, np.nan)) for line in lines)
     if not is_blend(fluid):
         return np.asarray(dew)
 
-    def is_below(p: Floats) -> Mask:
+    def is_below(p: Floats, at: Ints) -> Mask:
         liquid, vapour = real_boiling_temperatures(fluid, p)
-        return np.asarray(liquid + quality * (vapour - liquid) < T)
+        return np.asarray(liquid + quality[at] * (vapour - liquid) < T[at])
 
     return _bisect(is_below, dew, bubble)

@@ -12,9 +12,9 @@ from isenthalp.equilibrium.hydrates import hydrate_temperature, is_covered
 from isenthalp.errors import InputError, suggestion
 from isenthalp.labels import NO_PHASE, Phase, Reason
 from isenthalp.state.properties import FluidModel
-from isenthalp.valves.dew_line import dew_temperatures
 from isenthalp.valves.mixture import NEAR_BOILING_K
 from isenthalp.valves.ph_flash import Outlet
+from isenthalp.valves.saturation import first_condensation
 from isenthalp.valves.throttle import preheat, throttle
 
 LIMITS = ("hydrate", "dew")
@@ -196,7 +196,7 @@ def solve_cases(
     outlet = throttle(
         model, good.T, good.p, good.p_out, method, quality=good.quality, fractions=fractions
     )
-    T_dew = dew_temperatures(model, good.p_out, fractions)
+    T_dew = first_condensation(model, good.p_out, fractions)
     T_hydrate = hydrate_temperature(model.fluid.substance, good.p_out, fractions)
     heating = None
     if keep.lines or cases.T_out_min is not None:

@@ -54,7 +54,7 @@ class MixtureStream:
         return replace(self, z=self.z[:, rows]) if self.has_analyses else self
 
     @property
-    def _published(self) -> Mixture:
+    def _single_phase_model(self) -> Mixture:
         """The mixture that gives the properties of one phase."""
         backend = self.model.backend
         return backend.mixture if isinstance(backend, MixtureBackend) else self.mixture
@@ -76,7 +76,7 @@ class MixtureStream:
         def caloric(T: Floats, rows: Ints) -> tuple[Floats, Floats]:
             (h, cp), R = self.take(rows)._ideal(T), self.mixture.gas_constant
             for at in blocks(len(T), MIXTURE_BLOCK):
-                isotherms = self._published.isotherms(T[at], self.z[:, rows[at]])
+                isotherms = self._single_phase_model.isotherms(T[at], self.z[:, rows[at]])
                 rho = stable_density(isotherms, T[at], p[rows[at]] / (R * T[at]))
                 (Z, Z_rho, Z_T, cv), (_, u, _) = isotherms.with_caloric(rho)
                 h[at] += R * T[at] * (u + Z - 1)
@@ -121,7 +121,7 @@ class MixtureStream:
             Phase.GAS,
         )
         h = self._ideal(np.nan_to_num(T, nan=1))[0] + state.residual_enthalpy
-        if self._published is not mixture:
+        if self._single_phase_model is not mixture:
             rows = np.flatnonzero(state.count == 1)
             h[rows] = self._caloric(p)(T[rows], rows)[0]
         return Condition(T, p, h, fraction, phase.astype(np.int8), reason)

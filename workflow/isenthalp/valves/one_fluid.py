@@ -42,8 +42,8 @@ class OneFluidStream:
         model = self.model
         # The error of a fit with few terms grows fast toward the edge of its data, where an average
         # along the expansion misses it. So there each end must be certain enough by itself.
-        few_terms = bool(model.fit and model.fit.discrepancy is not None)
-        states = model.evaluate(T, p, uncertainty=few_terms)
+        has_model_error = bool(model.fit and model.fit.discrepancy is not None)
+        states = model.evaluate(T, p, uncertainty=has_model_error)
         if model.fit:
             liquid = states.phase == Phase.LIQUID
             unfixed = model.heat_capacity.needs_external_cp(T, states.rho, liquid)

@@ -6,12 +6,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from isenthalp.arrays import Floats, Ints, Mask
-from isenthalp.backends.mixture import MixtureBackend
 from isenthalp.labels import NO_PHASE, Phase, Reason
+from isenthalp.numerics.bracket import bracketed_root
 from isenthalp.state.properties import FluidModel, States
 
 _SETTLED = 1e-8  # the last Newton step, relative to T; the error that remains is about its square
-_MAX_ITERATIONS = 150
 
 # Of (T, rows): the enthalpy and cp of those cases as one phase, on its stable root.
 Caloric = Callable[[Floats, Ints], tuple[Floats, Floats]]
@@ -86,12 +85,8 @@ def enthalpy(model: FluidModel, T: Floats, p: Floats) -> Floats:
 
 def caloric_of(model: FluidModel, p: Floats) -> Caloric:
     def caloric(T: Floats, rows: Ints) -> tuple[Floats, Floats]:
-        backend = model.backend
-        rho = backend.density(T, p[rows])
-        if isinstance(backend, MixtureBackend):
-            state, h, _ = backend.with_caloric(T, rho)
-            return h, state.cp
-        return backend.enthalpy(T, rho), backend.derivatives(T, rho).cp
+        state, h, _ = model.backend.with_caloric(T, model.backend.density(T, p[rows]))
+        return h, state.cp
 
     return caloric
 
@@ -101,28 +96,14 @@ def search_temperature(
 ) -> tuple[Floats, Mask]:
     """The temperature of one phase with the enthalpy `h`, and whether there is such a one.
 
-    Newton's method runs inside a shrinking bracket. The enthalpy rises with T, and jumps where the
-    stable root changes. If `h` lies in the jump or below `floor`, the steps never settle, and the
-    bracket closes on that place to a relative width of `tolerance`.
+    The enthalpy rises with T, and jumps where the stable root changes. If `h` lies in the jump or
+    below `floor`, the result is that place, to a width of `tolerance` times `floor`.
     """
-    T, low, high = np.maximum(guess, floor), floor * (1 - 1e-10), np.full_like(h, np.inf)
-    last_step, found = np.full_like(T, np.inf), np.zeros(len(T), dtype=bool)
-    T[~np.isfinite(h)] = np.nan
-    at = np.flatnonzero(np.isfinite(T))
-    for _ in range(_MAX_ITERATIONS):
-        if not len(at):
-            break
-        now = T[at]
-        reached, cp = caloric(now, at)
-        step = (h[at] - reached) / abs(cp)
-        too_warm = step < 0  # where a model has no root, it is too cold for it
-        low[at], high[at] = np.where(too_warm, low[at], now), np.where(too_warm, now, high[at])
-        found[at] = settled = abs(step) < _SETTLED * now
-        newton = now + np.minimum(step, now)
-        trusted = (newton > low[at]) & (newton < high[at]) & (abs(step) < 0.7 * last_step[at])
-        halved = np.where(np.isfinite(high[at]), (low[at] + high[at]) / 2, 1.3 * now)
-        T[at] = np.where(trusted | settled, newton, halved)
-        last_step[at] = abs(T[at] - now)
-        at = at[~settled & (trusted | (high[at] - low[at] > tolerance * now))]
-    T[at] = np.nan
-    return T, found
+
+    def excess(T: Floats, rows: Ints) -> tuple[Floats, Floats]:
+        reached, cp = caloric(T, rows)  # where a model has no root, it is too cold for it
+        return reached - h[rows], abs(cp)
+
+    start = np.where(np.isfinite(h), np.maximum(guess, floor), np.nan)
+    low = floor * (1 - 1e-10)
+    return bracketed_root(excess, start, low, np.inf, _SETTLED * start, tolerance * floor)

@@ -4,45 +4,28 @@ from collections.abc import Callable
 
 import numpy as np
 
-from isenthalp.arrays import Floats, blocks
+from isenthalp.arrays import Floats, Mask, blocks
 from isenthalp.autodiff.mixture import Mixture
 from isenthalp.equilibrium.envelope import LOWEST_PRESSURE, Line, envelope
 from isenthalp.equilibrium.newton import LOG_T
 from isenthalp.equilibrium.phases import columns, log_fugacities
 from isenthalp.equilibrium.saturation import flash_quality
 from isenthalp.equilibrium.solids import known_solids
-from isenthalp.equilibrium.stability import best_mixtures
+from isenthalp.equilibrium.stability import SPLIT, best_mixtures, phases_at
+from isenthalp.numerics.line import along_line
 from isenthalp.state.phase import composition, model_for_freezing, own_mixture
 from isenthalp.state.properties import FluidModel
 from isenthalp.valves.boiling import CLEAR, boiling_at, is_blend
 
-__all__ = ["Line", "bubble_temperature", "dew_temperature", "frost_temperature", "phase_envelope"]
+__all__ = ["Line", "bubble_temperature", "dew_temperature", "first_condensation", "phase_envelope"]
 
-_SPACINGS = (0.04, 0.0025)  # in ln p, of the nodes between which a line is interpolated
+# Up to this many mean critical pressures, an envelope may be too narrow for the scan to hit it.
+_ABOVE_CRITICAL = 1.1
+_COLDEST = 0.85  # of the mixture's critical temperature, above which the top of a dew line lies
+_SCAN_STEP = 0.005  # in ln T; it misses only the top 0.1 % or so in pressure
 _INTERPOLATION_ERROR_K = 1e-4
 _FROST_SUBSTITUTIONS = 6  # the fugacity coefficient changes little with T, so each gains a digit
 _FROST_SEARCH_K = 30  # above the triple point: an ideal gas's frost point may be this much too high
-
-
-def _along_line(solve: Callable[[Floats], Floats], p: Floats) -> Floats:
-    """T at many pressures: interpolated where nodes show the line to be smooth, or else solved."""
-    T, rows = np.full(len(p), np.nan), np.flatnonzero(p > 0)
-    around = np.arange(-2, 3)[:, None]
-    for spacing in _SPACINGS:
-        position = np.log(p[rows]) / spacing
-        nearest = np.rint(position).astype(int)
-        nodes = np.unique(np.unique(nearest) + around)
-        if 2 * len(nodes) >= len(np.unique(position)):
-            break
-        values = solve(np.exp(nodes * spacing))[np.searchsorted(nodes, nearest) + around]
-        quartic = np.linalg.inv(np.vander(around[:, 0], increasing=True)) @ values
-        smooth = abs(quartic[-1]) < _INTERPOLATION_ERROR_K
-        found = np.polynomial.polynomial.polyval(position - nearest, quartic, tensor=False)
-        T[rows[smooth]] = found[smooth]
-        rows = rows[~smooth & np.isfinite(values).any(axis=0)]
-    distinct, places = np.unique(p[rows], return_inverse=True)
-    T[rows] = solve(distinct)[places]
-    return T
 
 
 def _mixture(model: FluidModel) -> Mixture:
@@ -51,19 +34,40 @@ def _mixture(model: FluidModel) -> Mixture:
     return own or best_mixtures(model.fluid.substance.components)[0]
 
 
+def _may_condense(model: FluidModel, p: Floats) -> Mask:
+    """Whether a scan of each high isobar meets two phases. A search that fails takes a second."""
+    fluid, sought = model.fluid, np.ones(len(p), dtype=bool)
+    high = np.flatnonzero(p > _ABOVE_CRITICAL * fluid.substance.pc)
+    if len(high):
+        mixture = _mixture(model)
+        ends = np.log([_COLDEST * fluid.Tc, mixture.Tc.max()])
+        T, isobars = np.meshgrid(np.exp(np.arange(ends[0], ends[1], _SCAN_STEP)), p[high])
+        splits = phases_at(mixture, T.ravel(), isobars.ravel(), composition(fluid)) == SPLIT
+        sought[high] = splits.reshape(T.shape).any(axis=1)
+    return sought
+
+
+def _line(solve: Callable[[Floats], Floats], p: Floats, fractions: Floats | None) -> Floats:
+    """Cases of one composition share a line."""
+    with np.errstate(all="ignore"):
+        return along_line(solve, p, _INTERPOLATION_ERROR_K) if fractions is None else solve(p)
+
+
 def _temperature(model: FluidModel, p: Floats, quality: int, fractions: Floats | None) -> Floats:
     def solve(p: Floats) -> Floats:
         if not model.fluid.substance.is_mixture:
             side = 1 + CLEAR if quality else 1 - CLEAR  # so that the fluid is in that phase there
             return np.asarray(boiling_at(model, p).T[quality] * side)
-        T, z = np.empty(len(p)), composition(model.fluid) if fractions is None else fractions.T
-        for at in blocks(len(p)):
+        T, rows = np.full(len(p), np.nan), np.arange(len(p))
+        z = composition(model.fluid) if fractions is None else fractions.T
+        if quality and fractions is None:
+            rows = rows[_may_condense(model, p)]
+        for at in (rows[block] for block in blocks(len(rows))):
             qualities = np.full_like(p[at], quality)
             T[at] = flash_quality(_mixture(model), p[at], qualities, columns(z, at), LOG_T).T
         return T
 
-    with np.errstate(all="ignore"):
-        return _along_line(solve, p) if fractions is None else solve(p)
+    return _line(solve, p, fractions)
 
 
 def dew_temperature(model: FluidModel, p: Floats, fractions: Floats | None = None) -> Floats:
@@ -94,8 +98,18 @@ def frost_temperature(model: FluidModel, p: Floats, fractions: Floats | None = N
             T[rows] = ice.saturation_temperature(ln_f, p[rows])
         return np.where((T > 0) & (ice.T_triple > T), T, np.nan)
 
-    with np.errstate(all="ignore"):
-        return _along_line(solve, p) if fractions is None else solve(p)
+    return _line(solve, p, fractions)
+
+
+def first_condensation(model: FluidModel, p: Floats, fractions: Floats | None = None) -> Floats:
+    """The temperatures in K at which a liquid, or ice from a mixture, first forms; or NaN.
+
+    Below 0 °C a gas meets its frost point first, and far below there is no liquid water to find.
+    """
+    T = dew_temperature(model, p, fractions)
+    if model.fluid.substance.is_mixture:
+        return np.asarray(np.fmax(T, frost_temperature(model, p, fractions)))
+    return np.where(model.fluid.lowest_temperature(p) > T, np.nan, T)  # it would be solid
 
 
 def bubble_temperature(model: FluidModel, p: Floats, fractions: Floats | None = None) -> Floats:
