@@ -18,7 +18,6 @@ from isenthalp.labels import REFERENCE_MODELS, Status
 from isenthalp.state.inversion import inversion_curve, spans_inversion
 from isenthalp.state.properties import FluidModel
 from isenthalp.valves.throttle import throttle
-from isenthalp.valves.uncertainty import is_too_uncertain, outlet_uncertainty
 
 UNFITTED = [
     name for name, model in MODELS.items() if not model.needs_fit and name not in REFERENCE_MODELS
@@ -124,11 +123,10 @@ def outlets_of(fluid, count, random, models=VALVE_MODELS):
         if name in models:
             found = throttle(model, T, p, p_out)
             fraction = found.vapour_fraction
-            u = outlet_uncertainty(model, T, p, found.T, p_out, fraction)
             columns = {
                 "error": abs(found.T - true.T),
-                "u": u,
-                "ok": (found.status == Status.OK) & ~is_too_uncertain(u, T, found.T),
+                "u": found.u_T,
+                "ok": found.status == Status.OK,
                 "outlet": np.where((fraction > 0) & (fraction < 1), "wet", "dry"),
                 "kind": "Mixtures" if fluid.substance.is_mixture else "Pure fluids",
             }

@@ -10,7 +10,7 @@ from isenthalp.arrays import Floats, Ints
 from isenthalp.autodiff.equation import Residual
 from isenthalp.eos.mixing import Binary, Components
 from isenthalp.eos.model import Expr
-from isenthalp.eos.substance import Substance
+from isenthalp.eos.substance import Kij, Substance
 
 
 class Potentials(NamedTuple):
@@ -51,6 +51,7 @@ class Isotherms(PressureCurves, Protocol):
 class Mixture(ABC):
     gas_constant: float
     ideal_cp: Callable[[Floats], Floats] | None = None  # if the model has its own ideal gas
+    given_kij: Kij = ()  # those that a user gave
     has_reference_components = False  # each pure component has its reference equation
 
     def __init__(self, components: Components, binary: Binary) -> None:

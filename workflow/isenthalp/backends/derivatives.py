@@ -112,6 +112,14 @@ class Backend(ABC):
         """∂(quantity)/∂(fitted coefficients) at constant T and p: one row a state."""
         return np.empty((len(state.T), 0))
 
+    def saturated(self, p: Floats) -> list[Floats] | None:
+        """T and ρ of the saturated liquid, and then of the vapour, if a library solves for them."""
+        return None
+
+    def own_ideal_gas(self) -> IdealGas | None:
+        """If the model does not take the fluid's."""
+        return None
+
     def reach(self, Tc: float) -> float:
         """The temperature up to which further data could extend a fit."""
         return np.inf

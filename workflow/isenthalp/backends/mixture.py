@@ -47,6 +47,9 @@ class MixtureBackend(Backend):
             return self._fluid.ideal
         return own_ideal_gases(self.mixture, self._x.T, self._fluid.substance.Tc)[0]
 
+    def own_ideal_gas(self) -> IdealGas:
+        return self.ideal
+
     @cached_property
     def _equation(self) -> Equation:
         """The model at this one composition, which is slow to prepare and quick to evaluate."""

@@ -39,7 +39,9 @@ class SymbolicBackend(Backend):
         self._solve: Solver
         self._choose: Chooser | None = None
         if model.mixing and fluid.substance.is_mixture and not fit:
-            self.mixture = mixture_of(model, fluid.substance.components)
+            self.mixture = mixture_of(
+                model, fluid.substance.components, fluid.substance.options.kij
+            )
         if fit:
             self.equation = Equation(model, fluid.substance, fit.coefficients)
             self.critical_density = fluid.substance.rhoc

@@ -4,7 +4,7 @@
     a_i = Ωa·(R·Tc)²·α(T/Tc, ω)/pc,   b_i = Ωb·R·Tc/pc
     a = ΣΣ x_i·x_j·√a_i·√a_j·(1 − k_ij),   b = Σ x_i·b_i
 
-k_ij is zero except with water, which would otherwise dissolve far too well in a gas.
+Unless it is given, k_ij is zero except with water, which would dissolve far too well in a gas.
 
 Redlich and Kwong, Chem. Rev. 44 (1949) 233, doi:10.1021/cr60137a013.
 Soave, Chem. Eng. Sci. 27 (1972) 1197, doi:10.1016/0009-2509(72)80096-4.
@@ -12,6 +12,7 @@ Peng and Robinson, Ind. Eng. Chem. Fundam. 15 (1976) 59, doi:10.1021/i160057a011
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import product
 from math import sqrt
 
@@ -28,7 +29,7 @@ from isenthalp.eos.mixing import (
 )
 from isenthalp.eos.model import GENERALIZED_OMEGA, Expr, Model, Range, series
 from isenthalp.eos.substance import R
-from isenthalp.eos.tables import read_pairs
+from isenthalp.eos.water import kij_with_water
 
 # The critical conditions fix Ωa and Ωb exactly.
 _VDW_OMEGAS = (27 / 64, 1 / 8)
@@ -38,8 +39,6 @@ _PR_OMEGAS = ((8 + 40 * _PR_ETA) / (49 - 37 * _PR_ETA), _PR_ETA / (3 + _PR_ETA))
 # Soave's m, as a series in ω.
 _SRK_SLOPE = (0.480, 1.574, -0.176)
 _PR_SLOPE = (0.37464, 1.54226, -0.26992)
-# Of water with what hardly dissolves in it. It gives about the real water content of a gas.
-_WATER_KIJ = 0.5
 
 
 def cubic_energy(rho: Expr, attraction: Expr, b: Expr, d1: Expr, d2: Expr) -> Expr:
@@ -55,9 +54,11 @@ def soave_alpha(T_r: Expr, m: float) -> Expr:
     return (1 + m * (1 - se.sqrt(T_r))) ** 2
 
 
-def _kij(first: str, second: str) -> float:
-    pair = frozenset((first, second))
-    return read_pairs(__package__, "water_kij").get(pair, _WATER_KIJ) if "Water" in pair else 0
+def _kij(components: Components, first: str, second: str) -> float:
+    if "Water" not in (first, second):
+        return 0
+    other = second if first == "Water" else first
+    return kij_with_water(next(c for c in components if c.name == other))
 
 
 def two_parameter_cubic(
@@ -85,7 +86,7 @@ def two_parameter_cubic(
         return omegas[1] / (critical_Z * b), 1 / b
 
     def mixing(components: Components, changes: Binary) -> OneFluid:
-        binary, kij = binary_parameters(components, "kij", _kij, changes)
+        binary, kij = binary_parameters(components, "kij", partial(_kij, components), changes)
         Tc, pc = np.array([(c.Tc, c.pc) for c in components]).T
         root_alpha = np.array([coefficients(c.omega) for c in components]).T
         root_a = np.sqrt(omegas[0] / pc) * R * Tc * root_alpha / Tc ** np.array(powers)[:, None]

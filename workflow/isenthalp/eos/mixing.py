@@ -10,7 +10,7 @@ import numpy as np
 
 from isenthalp.arrays import Floats
 from isenthalp.eos.model import Expr, Model, Range
-from isenthalp.eos.substance import Component, Substance
+from isenthalp.eos.substance import Component, Kij, Substance
 
 Components = tuple[Component, ...]
 # Binary parameters by (first component, second component, parameter), in the components' order.
@@ -75,6 +75,13 @@ def linear(values: Sequence[float] | Floats) -> Floats:
     return np.asarray(np.add.outer(values, values) / 2)
 
 
+def given_changes(components: Components, kij: Kij) -> Binary:
+    """The kij that a user gave, for those of the pairs that are among these components."""
+    given = {frozenset(pair): value for *pair, value in kij}
+    pairs = combinations((component.name for component in components), 2)
+    return {(*pair, "kij"): given[frozenset(pair)] for pair in pairs if frozenset(pair) in given}
+
+
 def binary_parameters(
     components: Components, parameter: str, value: Callable[[str, str], float], changes: Binary
 ) -> tuple[Binary, Floats]:
@@ -96,11 +103,11 @@ def one_fluid_model(
     """The model whose energy, at any fixed composition, is that of a one-fluid mixing rule."""
 
     def energy(T: Expr, rho: Expr, fluid: Substance) -> Expr:
-        mixture = mixing(fluid.components, {})
+        mixture = mixing(fluid.components, given_changes(fluid.components, fluid.options.kij))
         return mixture.energy(T, rho, *mixture.sums(fluid.fractions))
 
     def max_density(T: Expr, fluid: Substance) -> Expr:
-        mixture = mixing(fluid.components, {})
+        mixture = mixing(fluid.components, given_changes(fluid.components, fluid.options.kij))
         return mixture.densities(*mixture.sums(fluid.fractions))[1]
 
     rule = mixing if mixtures else None

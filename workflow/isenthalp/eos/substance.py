@@ -8,6 +8,7 @@ R = 8.314462618  # J/(mol K)
 
 SecondVirial = Literal["auto", "tsonopoulos", "vaporization-refit"]
 TccAlpha = Literal["default", "1995"]
+Kij = tuple[tuple[str, str, float], ...]  # two components' names, and their binary parameter
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Options:
     boyle_density: float | None = None
     b2: SecondVirial = "auto"
     tcc_alpha: TccAlpha = "default"
+    kij: Kij = ()
 
 
 @dataclass(frozen=True)
@@ -52,10 +54,15 @@ class Substance:
     components: tuple[Component, ...]
     fractions: tuple[float, ...] = (1.0,)
     options: Options = Options()
+    written: "Substance | None" = None  # the analysis as given, if a trace of it is stood in for
 
     def to_record(self) -> dict[str, Any]:
         """Plain values for JSON, which has no infinity."""
         record = asdict(self)
+        if not self.written:
+            del record["written"]
+        if not self.options.kij:
+            del record["options"]["kij"]
         if not self.has_critical_point:
             record["components"][0].update(Tc=None, pc=None)
         return record
@@ -66,7 +73,10 @@ class Substance:
             Component(**part | {"Tc": part["Tc"] or inf, "pc": part["pc"] or inf})
             for part in record["components"]
         )
-        return cls(components, tuple(record["fractions"]), Options(**record["options"]))
+        kij = tuple(map(tuple, record["options"].get("kij", ())))
+        options = Options(**record["options"] | {"kij": kij})
+        written = cls.from_record(record["written"]) if record.get("written") else None
+        return cls(components, tuple(record["fractions"]), options, written)
 
     @property
     def parts(self) -> list[tuple[float, Component]]:

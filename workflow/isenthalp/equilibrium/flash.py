@@ -24,8 +24,12 @@ from isenthalp.equilibrium.tangent_plane import find_new_phase, normalised
 _SUBSTITUTIONS = (3, 20, 100)
 _VANISHED = 1e-13  # the least amount of a phase during substitution
 _MAX_ROUNDS = 5  # of adding a phase: one may replace another
-_MAX_TEMPERATURES = 16  # tried in a p-h flash, before it gives up
+_MAX_TEMPERATURES = 36  # tried in a p-h flash, before it gives up
+_CLOSED = 1e-7  # the relative width of its bracket on T, where both ends have stable phases
+_WIDTH_AT_LIMIT = 1e-3  # where the cold end has none: the model's range ends there
+_SAME_PHASE = 0.01  # in ln ρ and mole fraction together, at the two ends of a closed bracket
 _LONGEST_STEP = 0.1  # of T, relative
+_NEARLY_STABLE = 0.1  # of G/RT: a root this little above the stable one is tried as a phase
 _MANY_STATES = 100
 _STATES_A_CELL = 10
 _NEIGHBOURHOOD = np.array([[0.004], [0.04]])  # the smallest cell, in ln T and ln p
@@ -135,19 +139,25 @@ def flash_pT(mixture: Mixture, T: Floats, p: Floats, z: Floats) -> Equilibrium:
     return state
 
 
-def _add_other_root(mixture: Mixture, state: Equilibrium, too_cold: Mask) -> None:
-    """Add the feed's other root as a second phase, where one phase is about to boil or condense.
+def _add_other_root(mixture: Mixture, state: Equilibrium, too_cold: Mask, count: int) -> Ints:
+    """Give the states of `count` phases the other root of their main one, if that is about to boil
+    or condense. Returns those states.
 
-    The two-phase region of a nearly pure fluid or an azeotrope is too narrow to be hit otherwise.
+    A nearly pure fluid or an azeotrope boils in too narrow a range of T to be hit otherwise. Beside
+    free water, one boils at a single temperature.
     """
-    liquid = state.reduced_density[0] > 1
-    rows = np.flatnonzero((state.count == 1) & (liquid == too_cold))
-    z = state.x[0][:, rows]
-    other = one_phase(mixture, state.T[rows], state.p[rows], z, ~liquid[rows])
-    gibbs = (z * (other.log_fugacities - state.log_fugacities[:, rows])).sum(axis=0)
-    near = ((other.reduced_density > 1) != liquid[rows]) & (gibbs < 0.1)
-    state.add_phase(rows[near], z[:, near], other.reduced_density[near])
-    state.amounts[:2, rows[near]] = 0.5
+    main = np.where(state.present, state.amounts, -1).argmax(axis=0)
+    liquid = state.reduced_density[main, np.arange(len(main))] > 1
+    rows = np.flatnonzero((state.count == count) & (liquid == too_cold))
+    x = state.x[main[rows], :, rows].T
+    other = one_phase(mixture, state.T[rows], state.p[rows], x, ~liquid[rows])
+    gibbs = (x * (other.log_fugacities - state.log_fugacities[:, rows])).sum(axis=0)
+    near = ((other.reduced_density > 1) != liquid[rows]) & (gibbs < _NEARLY_STABLE)
+    rows = rows[near]
+    state.add_phase(rows, x[:, near], other.reduced_density[near])
+    state.amounts[count, rows] = state.amounts[main[rows], rows] / 2
+    state.amounts[main[rows], rows] /= 2
+    return rows
 
 
 def _from_guess(
@@ -159,33 +169,65 @@ def _from_guess(
     return found
 
 
+def _by_lever_rule(cold: Equilibrium, warm: Equilibrium, share: Floats) -> Equilibrium:
+    """That `share` of the warm phases with the rest of the cold, whose temperatures all but agree."""
+    state = warm.copy()
+    state.amounts *= share
+    state.residual_enthalpy = share * warm.residual_enthalpy + (1 - share) * cold.residual_enthalpy
+    for k in range(MAX_PHASES):
+        gaps = abs(np.log(warm.rho / cold.rho[k])) + abs(warm.x - cold.x[k]).max(axis=1)
+        gaps[~warm.present] = np.inf
+        slot = gaps.argmin(axis=0)
+        new = cold.present[k] & (gaps.min(axis=0) > _SAME_PHASE) & (state.count < MAX_PHASES)
+        slot[new], rows = state.count[new], np.flatnonzero(cold.present[k])
+        state.add_phase(np.flatnonzero(new), cold.x[k][:, new], cold.reduced_density[k, new])
+        state.rho[slot[new], new] = cold.rho[k, new]
+        state.amounts[slot[rows], rows] += ((1 - share) * cold.amounts[k])[rows]
+    return state
+
+
 def _bracketing(
     mixture: Mixture, given: Specification, p: Floats, guess: Floats, floor: Floats
 ) -> Equilibrium:
     """Newton's method starts from the stable phases at a guess of T. If it fails, the enthalpy
-    there narrows a bracket on T, which gives the next guess. An unsolved state keeps its last.
+    there narrows a bracket on T, which gives the next guess. Close to a critical point it may never
+    succeed: the two ends of the closed bracket are then mixed. An unsolved state keeps its last T.
     """
     assert given.enthalpy
     T, low, high = guess.copy(), floor.copy(), np.full_like(guess, np.inf)
-    state, rows = Equilibrium.empty(len(given.z), len(p)), np.arange(len(p))
+    state, cold, warm = (Equilibrium.empty(len(given.z), len(p)) for _ in range(3))
+    rows, (deficit, surplus) = np.arange(len(p)), np.full((2, len(p)), np.nan)
     for _ in range(_MAX_TEMPERATURES):
         if not len(rows):
             break
         now = T[rows]
         start = flash_pT(mixture, now, p[rows], given.z[:, rows])
         ideal, cp = given.enthalpy(now, rows)
-        step = np.nan_to_num(-(ideal + start.residual_enthalpy) / (cp * now), nan=1)
-        too_cold = step > 0  # where a model has no solution, it is too cold for it
-        low[rows[too_cold]], high[rows[~too_cold]] = now[too_cold], now[~too_cold]
-        _add_other_root(mixture, start, too_cold)
+        excess = ideal + start.residual_enthalpy
+        too_cold = ~(excess >= 0)  # where a model has no solution, it is too cold for it
+        below, above = rows[too_cold], rows[~too_cold]
+        low[below], deficit[below], cold[below] = now[too_cold], -excess[too_cold], start[too_cold]
+        high[above], surplus[above] = now[~too_cold], excess[~too_cold]
+        warm[above] = start[~too_cold]
+
+        _add_other_root(mixture, start, too_cold, 1)
         found = _from_guess(mixture, start, given.take(rows), floor[rows])
+        start.count[found.count > 0] = 0
+        if len(at := _add_other_root(mixture, start, too_cold, 2)):
+            found[at] = _from_guess(mixture, start[at], given.take(rows[at]), floor[rows[at]])
         unsolved = found.count == 0
-        found.T[unsolved] = now[unsolved]
+        found.T[unsolved], found.p = now[unsolved], p[rows]
         state[rows] = found
+
+        step = np.nan_to_num(-excess / (cp * now), nan=1)
         ahead = now * (1 + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP))
         middle = (low[rows] + high[rows]) / 2
         T[rows] = np.where(too_cold, np.minimum(ahead, middle), np.maximum(ahead, middle))
-        rows = rows[unsolved & (high[rows] - low[rows] > 1e-5 * now)]
+        width = np.where(np.isnan(deficit[rows]), _WIDTH_AT_LIMIT, _CLOSED)
+        rows = rows[unsolved & (high[rows] - low[rows] > width * now)]
+    rows = np.flatnonzero((state.count == 0) & (high - low <= _CLOSED * high) & (deficit > 0))
+    rows = rows[np.isfinite(surplus[rows])]
+    state[rows] = _by_lever_rule(cold[rows], warm[rows], (deficit / (deficit + surplus))[rows])
     return state
 
 

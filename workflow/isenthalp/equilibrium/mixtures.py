@@ -8,9 +8,10 @@ from isenthalp.autodiff.mixture import Mixture
 from isenthalp.autodiff.multi_fluid import MultiFluidMixture
 from isenthalp.autodiff.one_fluid import OneFluidMixture
 from isenthalp.eos.gerg2008 import borrowed_for_water
-from isenthalp.eos.mixing import Binary, Components, OneFluid
+from isenthalp.eos.mixing import Binary, Components, OneFluid, given_changes
 from isenthalp.eos.model import Model
 from isenthalp.eos.reference import mixture_state
+from isenthalp.eos.substance import Kij
 from isenthalp.errors import InputError
 
 _COOLPROP_TOLERANCE = 1e-9  # of a_res/RT
@@ -25,10 +26,15 @@ def altered_mixture(model: Model, components: Components, changes: Binary) -> Mi
     return MultiFluidMixture(components, rule)
 
 
+def mixture_of(model: Model, components: Components, kij: Kij = ()) -> Mixture:
+    """The mixture with the model's own binary parameters, but for the kij that a user gave."""
+    return _mixture_of(model, components, kij)  # a cache tells a default from the same value given
+
+
 @lru_cache(maxsize=64)
-def mixture_of(model: Model, components: Components) -> Mixture:
-    """The mixture with the model's own binary parameters."""
-    mixture = altered_mixture(model, components, {})
+def _mixture_of(model: Model, components: Components, kij: Kij) -> Mixture:
+    mixture = altered_mixture(model, components, given_changes(components, kij))
+    mixture.given_kij = kij
     if model.library:
         _compare_with_coolprop(mixture)
     if changes := borrowed_for_water(components, mixture.binary):

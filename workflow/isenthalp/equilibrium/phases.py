@@ -7,13 +7,12 @@ import numpy as np
 
 from isenthalp.arrays import Floats, Ints, Mask, blocks
 from isenthalp.autodiff.mixture import Mixture
+from isenthalp.eos.water import joins_water
 from isenthalp.equilibrium.density import branch_density, stable_density
 
 MAX_PHASES = 3  # a gas, its condensate and free water
 ABSENT = 1e-50  # the mole fraction that stands for zero, whose logarithm is needed
 MIXTURE_BLOCK = 1024  # states at a time: each has hundreds of terms, which must stay in the cache
-# These form a liquid of their own beside a hydrocarbon.
-_AQUEOUS = {"Water", "HeavyWater", "Methanol", "Ethanol", "Ammonia"}
 # In critical densities. A liquid is denser than this, unless it is near its critical point.
 _SURELY_LIQUID = 1.8
 _SMALL_CHANGE = 0.03  # of a mole fraction: it leaves a reduced density on its branch
@@ -71,7 +70,7 @@ def log_fugacities(
 
 def is_aqueous(mixture: Mixture) -> Mask:
     """Whether each component is water or mixes with it, as a column."""
-    return np.array([[component.name in _AQUEOUS] for component in mixture.components])
+    return np.array([[joins_water(component)] for component in mixture.components])
 
 
 def log_vapour_pressures(mixture: Mixture, T: Floats) -> Floats:
@@ -159,6 +158,16 @@ class Equilibrium:
         for values in (self.amounts, self.rho, self.log_fugacities, self.residual_enthalpy):
             values[..., self.count == 0] = np.nan
 
+    def _is_oily(self, mixture: Mixture) -> Mask:
+        """Which phases are present, and are not mostly water or what joins it."""
+        return np.asarray(self.present & ((self.x * is_aqueous(mixture)).sum(axis=1) < 0.5))
+
+    def has_two_oily_liquids(self, mixture: Mixture) -> Mask:
+        """Where a liquid has split into two, of which neither is aqueous."""
+        liquids = self._is_oily(mixture) & (self.reduced_density > _SURELY_LIQUID)
+        liquids &= mixture.critical_temperature(self.x) > self.T
+        return np.asarray(liquids.sum(axis=0) > 1)
+
     def vapour_fraction(self, mixture: Mixture) -> Floats:
         """The molar share of the vapour, which is 0 if all phases are liquids."""
         states = np.arange(len(self.T))
@@ -166,7 +175,7 @@ class Equilibrium:
         density = self.reduced_density[lightest, states]
         cold = mixture.critical_temperature(self.x[lightest, :, states].T) > self.T
         # Of two phases near their critical point, both may look like liquids. Water is not one.
-        partners = self.present & ((self.x * is_aqueous(mixture)).sum(axis=1) < 0.5)
+        partners = self._is_oily(mixture)
         partners[lightest, states] = False
         liquid = cold & (density > np.where(partners.any(axis=0), _SURELY_LIQUID, 1))
         return np.where(liquid, 0, self.amounts[lightest, states])

@@ -4,21 +4,17 @@ Each state's verdict is the tangent-plane test's. Among many states most are far
 boundary, so the test is first made on a lattice in ln T and ln p, where that saves work.
 """
 
-from contextlib import suppress
 from functools import lru_cache
-from itertools import combinations
 
 import numpy as np
 
 from isenthalp.arrays import Floats, Ints, Mask, blocks
 from isenthalp.autodiff.mixture import Mixture
-from isenthalp.eos import gerg2008, reference
 from isenthalp.eos.mixing import Components
-from isenthalp.eos.registry import MODELS
-from isenthalp.equilibrium.mixtures import altered_mixture, mixture_of
+from isenthalp.eos.substance import Kij
+from isenthalp.equilibrium.best_models import best_mixtures
 from isenthalp.equilibrium.phases import Equilibrium, columns
 from isenthalp.equilibrium.tangent_plane import find_new_phase
-from isenthalp.errors import InputError
 
 GAS, LIQUID, SPLIT, NO_ROOT = 1, 2, 3, 4  # a supercritical fluid counts as a gas
 _UNKNOWN, _MIXED = 0, 5  # of a lattice's cell
@@ -28,7 +24,6 @@ _EXTENT = np.array([[7.2], [28.0]])
 _COARSE_STEP = np.array([[0.02], [0.16]])  # about 6 K and 17 %: phase boundaries bend less sharply
 _REFINEMENTS = (1, 4)
 _FEW_STATES = 32
-_UNKNOWN_KIJ = (-0.1, 0.25)  # a generous span, for a pair of which nothing is known
 
 
 def phases_by_test(mixture: Mixture, T: Floats, p: Floats, z: Floats) -> Ints:
@@ -91,31 +86,11 @@ def phases_at(mixture: Mixture, T: Floats, p: Floats, z: Floats) -> Ints:
     return codes
 
 
-def _is_hydrocarbon(name: str) -> bool:
-    return name.endswith(("ane", "ene")) and "chloro" not in name.lower()
-
-
-@lru_cache(maxsize=64)
-def best_mixtures(components: Components) -> list[Mixture]:
-    """The models that stand for the real mixture. Where they disagree, its phase is in doubt.
-
-    That is GERG-2008 or else the reference equation. Failing both, it is Peng-Robinson with its own
-    kij, and with a low and a high one for each pair that is not of two hydrocarbons.
-    """
-    for model in (*gerg2008.MODELS, *reference.MODELS):
-        with suppress(InputError):
-            return [mixture_of(model, components).for_equilibria]
-    pairs = combinations((component.name for component in components), 2)
-    unknown = [
-        pair for pair in pairs if not all(map(_is_hydrocarbon, pair)) and "Water" not in pair
-    ]
-    guesses = [{(*pair, "kij"): kij for pair in unknown} for kij in _UNKNOWN_KIJ if unknown]
-    return [altered_mixture(MODELS["pr"], components, changes) for changes in ({}, *guesses)]
-
-
-def real_phases(components: Components, T: Floats, p: Floats, z: Floats) -> tuple[Mask, Mask, Mask]:
+def real_phases(
+    components: Components, T: Floats, p: Floats, z: Floats, kij: Kij = ()
+) -> tuple[Mask, Mask, Mask]:
     """Whether the real mixture is a liquid, whether it splits, and whether that is in doubt."""
-    first, *others = (phases_at(mixture, T, p, z) for mixture in best_mixtures(components))
+    first, *others = (phases_at(mixture, T, p, z) for mixture in best_mixtures(components, kij))
     doubtful = first == NO_ROOT
     for other in others:
         doubtful |= other != first

@@ -1,16 +1,15 @@
 """The phase of the real fluid at (T, p), and whether a model's root lies in it."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from isenthalp.arrays import Floats, Ints, Mask
 from isenthalp.autodiff.mixture import Mixture
 from isenthalp.backends.derivatives import Backend
+from isenthalp.equilibrium.best_models import best_mixtures
 from isenthalp.equilibrium.flash import flash_pT
 from isenthalp.equilibrium.phases import log_fugacities
 from isenthalp.equilibrium.solids import freezing_component, is_trace
-from isenthalp.equilibrium.stability import SPLIT, best_mixtures, phases_at, real_phases
+from isenthalp.equilibrium.stability import SPLIT, phases_at, real_phases
 from isenthalp.fluids.fluid import Fluid, RealPhase
 from isenthalp.labels import Reason
 
@@ -37,7 +36,7 @@ def compare_with_real(
     """
     if mixture.has_reference_components:
         return RealPhase(liquid, split, np.zeros_like(split))
-    real_liquid, real_split, doubtful = real_phases(mixture.components, T, p, z)
+    real_liquid, real_split, doubtful = real_phases(mixture.components, T, p, z, mixture.given_kij)
     doubtful |= real_split != split
     return RealPhase(np.where(doubtful | split, liquid, real_liquid), split, doubtful)
 
@@ -66,19 +65,7 @@ def model_for_freezing(mixture: Mixture) -> Mixture:
     """
     if mixture.has_reference_components:
         return mixture
-    return best_mixtures(mixture.components)[0]
-
-
-def freezing_reason(
-    mixture: Mixture, T: Floats, p: Floats, z: Floats, log_f: Callable[[Ints], Floats]
-) -> Ints:
-    """`SOLID` or `TRACE_SOLID` where a component freezes out, given the fugacities of any rows."""
-    names = [component.name for component in mixture.components]
-    frozen = freezing_component(names, z.T, T, p, lambda rows: log_f(rows).T)
-    reason, rows = np.zeros(len(T), np.int8), np.flatnonzero(frozen >= 0)
-    fraction = np.broadcast_to(z, (len(z), len(T)))[frozen[rows], rows]
-    reason[rows] = np.where(is_trace(fraction), Reason.TRACE_SOLID, Reason.SOLID)
-    return reason
+    return best_mixtures(mixture.components, mixture.given_kij)[0]
 
 
 def solid_reason(fluid: Fluid, backend: Backend, T: Floats, p: Floats, split: Mask) -> Ints:
@@ -92,6 +79,8 @@ def solid_reason(fluid: Fluid, backend: Backend, T: Floats, p: Floats, split: Ma
     def at_equilibrium(rows: Ints) -> Floats:
         log_f, wet = log_fugacities(mixture, T[rows], p[rows], z), rows[split[rows]]
         log_f[:, split[rows]] = flash_pT(mixture, T[wet], p[wet], z).log_fugacities
-        return log_f
+        return log_f.T
 
-    return freezing_reason(mixture, T, p, z, at_equilibrium)
+    frozen = freezing_component([c.name for c in mixture.components], z.T, T, p, at_equilibrium)
+    reason = np.where(is_trace(z[frozen, 0]), Reason.TRACE_SOLID, Reason.SOLID)
+    return np.where(frozen >= 0, reason, Reason.NONE).astype(np.int8)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from isenthalp.arrays import Floats, Ints, Mask
+from isenthalp.autodiff.equation import Equation
 from isenthalp.backends.roots import density_in_phase
-from isenthalp.backends.symbolic import SymbolicBackend
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.numerics.bracket import bracketed_root
 from isenthalp.state.properties import FluidModel
@@ -63,10 +63,13 @@ def _bisect(is_below: Callable[[Floats, Ints], Mask], low: Floats, high: Floats)
     return np.exp(bracketed_root(side, (low + high) / 2, low, high, _TOLERANCE)[0])
 
 
+def _unfitted_equation(model: FluidModel) -> Equation | None:
+    return None if model.fit else model.backend.equation
+
+
 def _has_own_curve(model: FluidModel) -> bool:
     """Whether the model boils where its own Gibbs energies say, and not with the real fluid."""
-    plain = isinstance(model.backend, SymbolicBackend) and not model.fit
-    return plain and not is_blend(model.fluid)
+    return bool(_unfitted_equation(model)) and not is_blend(model.fluid)
 
 
 def _is_dense(model: FluidModel, T: Floats, p: Floats) -> Mask:
@@ -76,11 +79,8 @@ def _is_dense(model: FluidModel, T: Floats, p: Floats) -> Mask:
 def boiling_at(model: FluidModel, p: Floats) -> Boiling:
     """NaN where the model does not boil."""
     fluid, backend = model.fluid, model.backend
-    if model.model.library:
-        from isenthalp.backends.coolprop import ReferenceBackend
-
-        assert isinstance(backend, ReferenceBackend)
-        T, rho = np.reshape(backend.saturated(p), (2, 2, len(p))).swapaxes(0, 1)
+    if saturated := backend.saturated(p):
+        T, rho = np.reshape(saturated, (2, 2, len(p))).swapaxes(0, 1)
         line = T
     else:
         if _has_own_curve(model):
@@ -91,8 +91,8 @@ def boiling_at(model: FluidModel, p: Floats) -> Boiling:
         line, T = T, T * np.array([[1 - CLEAR], [1 + CLEAR]])
         rho, rows = np.full_like(T, np.nan), np.flatnonzero(np.isfinite(T[0] + T[1]))
         for side in (0, 1):
-            if is_blend(fluid) and isinstance(backend, SymbolicBackend) and not model.fit:
-                rho[side, rows] = density_in_phase(backend.equation, fluid, T[side, rows], p[rows])
+            if is_blend(fluid) and (equation := _unfitted_equation(model)):
+                rho[side, rows] = density_in_phase(equation, fluid, T[side, rows], p[rows])
             else:
                 rho[side, rows] = backend.density(T[side, rows], p[rows])
     h = backend.enthalpy(T.ravel(), rho.ravel()).reshape(T.shape)

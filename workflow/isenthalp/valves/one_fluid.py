@@ -72,7 +72,7 @@ class OneFluidStream:
             reason[(reason == Reason.NONE) & (p > fluid.substance.pc)] = Reason.WRONG_PHASE
         reason[floor * (1 - 1e-6) > T] = Reason.SOLID
         phase = np.where(reason == Reason.SOLID, NO_PHASE, phase_at_quality(quality))
-        found.put(rows, Condition(T, p, h, quality, phase, reason))
+        found.put(rows, Condition(T, p, h, quality, phase, reason, found.solid[rows]))
         return found
 
     def at_temperature(self, T: Floats, p: Floats) -> Condition:

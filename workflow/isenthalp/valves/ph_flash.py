@@ -10,10 +10,22 @@ from isenthalp.labels import NO_PHASE, Phase, Reason
 from isenthalp.numerics.bracket import bracketed_root
 from isenthalp.state.properties import FluidModel, States
 
+NO_SOLID = -1
 _SETTLED = 1e-8  # the last Newton step, relative to T; the error that remains is about its square
 
 # Of (T, rows): the enthalpy and cp of those cases as one phase, on its stable root.
 Caloric = Callable[[Floats, Ints], tuple[Floats, Floats]]
+
+
+class Inlet(NamedTuple):
+    """Inlets as they were given: in each case, one of the three is NaN."""
+
+    T: Floats
+    p: Floats
+    quality: Floats
+
+    def take(self, rows: Ints) -> "Inlet":
+        return Inlet(*(values[rows] for values in self))
 
 
 class Condition(NamedTuple):
@@ -25,17 +37,22 @@ class Condition(NamedTuple):
     vapour_fraction: Floats
     phase: Ints
     reason: Ints
+    solid: Ints  # the index of a mixture's component that freezes, or `NO_SOLID`
 
     @classmethod
     def unsolved(cls, T: Floats, p: Floats, reason: Reason = Reason.NO_SOLUTION) -> "Condition":
         h, fraction = np.full((2, len(T)), np.nan)
         phase, reasons = (np.full(len(T), code, np.int8) for code in (NO_PHASE, reason))
-        return cls(T.copy(), p.copy(), h, fraction, phase, reasons)
+        return cls(T.copy(), p.copy(), h, fraction, phase, reasons, np.full(len(T), NO_SOLID))
 
     @classmethod
     def of_states(cls, T: Floats, p: Floats, h: Floats, states: States) -> "Condition":
         fraction = (states.phase != Phase.LIQUID).astype(float)
-        return cls(T.copy(), p.copy(), h, fraction, states.phase, states.reason)
+        solid = np.full(len(T), NO_SOLID)
+        return cls(T.copy(), p.copy(), h, fraction, states.phase, states.reason, solid)
+
+    def take(self, rows: Ints) -> "Condition":
+        return self._make(values[rows] for values in self)
 
     def put(self, rows: Ints | Mask, other: "Condition") -> None:
         for ours, theirs in zip(self, other, strict=True):
@@ -56,6 +73,7 @@ class Outlet(NamedTuple):
     phase_in: Ints
     vapour_fraction_in: Floats
     boiling_margin: Floats  # K between the inlet and boiling; NaN if it has a quality, or is far
+    solid: Ints  # the component that freezes at either end, as in `Condition`
 
 
 class Stream(Protocol):

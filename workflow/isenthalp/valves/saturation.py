@@ -6,12 +6,13 @@ import numpy as np
 
 from isenthalp.arrays import Floats, Mask, blocks
 from isenthalp.autodiff.mixture import Mixture
+from isenthalp.equilibrium.best_models import best_mixtures
 from isenthalp.equilibrium.envelope import LOWEST_PRESSURE, Line, envelope
 from isenthalp.equilibrium.newton import LOG_T
 from isenthalp.equilibrium.phases import columns, log_fugacities
 from isenthalp.equilibrium.saturation import flash_quality
 from isenthalp.equilibrium.solids import known_solids
-from isenthalp.equilibrium.stability import SPLIT, best_mixtures, phases_at
+from isenthalp.equilibrium.stability import SPLIT, phases_at
 from isenthalp.numerics.line import along_line
 from isenthalp.state.phase import composition, model_for_freezing, own_mixture
 from isenthalp.state.properties import FluidModel

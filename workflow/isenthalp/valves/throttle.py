@@ -17,7 +17,7 @@ from isenthalp.state.properties import FluidModel
 from isenthalp.valves.by_coefficient import by_coefficient
 from isenthalp.valves.mixture import MixtureStream
 from isenthalp.valves.one_fluid import OneFluidStream
-from isenthalp.valves.ph_flash import Condition, Outlet, Stream
+from isenthalp.valves.ph_flash import NO_SOLID, Condition, Inlet, Outlet, Stream
 from isenthalp.valves.uncertainty import is_too_uncertain, outlet_uncertainty
 
 
@@ -91,7 +91,7 @@ def _at_same_enthalpy(stream: Stream, start: Condition, p: Floats) -> Condition:
 
 
 def _judge(
-    model: FluidModel, inlet: Condition, outlet: Condition, quality: Floats
+    model: FluidModel, stream: Stream, given: Inlet, inlet: Condition, outlet: Condition
 ) -> tuple[Ints, Floats]:
     """Each case's reason, and the uncertainty of the temperature at one end, given the other."""
     reason = np.maximum(inlet.reason, outlet.reason)
@@ -100,9 +100,7 @@ def _judge(
         untied = evaporated & ~model.fit.ties_phases(inlet.T)
         reason = np.maximum(reason, untied * np.int8(Reason.BEYOND_DATA))
     T_out = np.where(_has_values(reason), outlet.T, np.nan)
-    u_T = outlet_uncertainty(
-        model, inlet.T, inlet.p, T_out, outlet.p, outlet.vapour_fraction, quality
-    )
+    u_T = outlet_uncertainty(model, stream, given, inlet, outlet._replace(T=T_out))
     uncertain = is_too_uncertain(u_T, inlet.T, T_out)
     return np.maximum(reason, uncertain * np.int8(Reason.UNCERTAIN)), u_T
 
@@ -142,7 +140,7 @@ def throttle(
         else:
             inlet, outlet = by_coefficient(model, method, T, p_in, p_out)
         margin = stream.boiling_margin(np.where(np.isnan(quality), T, np.nan), p_in)
-        reason, u_T = _judge(model, inlet, outlet, quality)
+        reason, u_T = _judge(model, stream, Inlet(T, p_in, quality), inlet, outlet)
     entered = _has_values(inlet.reason)
     reason = np.where(entered, reason, inlet.reason)
     solved, on_the_line = _has_values(reason), inlet.reason == Reason.TWO_PHASE
@@ -158,6 +156,7 @@ def throttle(
         phase_in=inlet.phase,
         vapour_fraction_in=np.where(entered, inlet.vapour_fraction, np.nan),
         boiling_margin=margin,
+        solid=np.where(outlet.solid == NO_SOLID, inlet.solid, outlet.solid),
     )
 
 
@@ -199,7 +198,9 @@ def preheat(
             outlet.put(boiling, stream.at_quality(np.nan * dry, outlet.p[boiling], dry))
         outlet.h[~_has_values(inlet.reason[rows])] = np.nan
         heated = _at_same_enthalpy(stream, outlet, np.nan_to_num(inlet.p[rows], nan=1))
-        found, _ = _judge(model, heated, outlet, np.full(len(rows), np.nan))
+        found, _ = _judge(
+            model, stream, Inlet(heated.T, heated.p, np.nan * heated.T), heated, outlet
+        )
     reason = inlet.reason.copy()
     given = np.maximum(inlet.reason[rows], outlet.reason)
     reason[rows] = np.where(_has_values(given), np.maximum(given, found), given)

@@ -7,15 +7,19 @@ regions, so they are added in full:
     u(T_out) = ∫ cp·u(μJT) dp / cp_out
 
 A boiling outlet lies on the model's boiling curve whatever its enthalpy, and has that curve's
-error instead.
+error instead. For a mixture that changes phase, see `wet_uncertainty`.
 """
 
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask
 from isenthalp.fluids.fluid import Fluid
+from isenthalp.labels import REFERENCE_U, Phase, Reason
 from isenthalp.state.properties import FluidModel
 from isenthalp.state.uncertainty import MAX_RELATIVE_U
+from isenthalp.valves.mixture import MixtureStream
+from isenthalp.valves.ph_flash import Condition, Inlet, Stream
+from isenthalp.valves.wet_uncertainty import Valves, wet_uncertainty
 
 # Radau's quadrature: the share of the way, and its weight. Its last point is the outlet.
 _PATH = (
@@ -26,13 +30,6 @@ _PATH = (
 # Relative, of the heat of vaporization, which μJT on neither side of the boiling curve tells.
 _LATENT_HEAT_U = 0.05
 _BOILING_POINT_U = 2e-4  # relative, of a pure fluid's true boiling point
-# Relative, of the temperature at which a mixture has a given vapour fraction: what the cubics
-# and BWRS miss of the reference equation's, for natural gases and other simple mixtures.
-_MIXTURE_BOILING_POINT_U = 0.004
-# Boiling takes up most of an error in a wet mixture's enthalpy. The heat capacity along the
-# equilibrium is taken as cp·(1 + this · the smaller phase's share).
-_BOILING_CP = 5
-_TRACE_OF_LIQUID = 0.05  # molar: with less liquid than this, that error counts in proportion
 _HARMLESS_U_K = 0.5  # no outlet is flagged for an uncertainty below this
 
 
@@ -42,56 +39,63 @@ def is_too_uncertain(u_T: Floats, T_in: Floats, T_out: Floats) -> Mask:
 
 
 def outlet_uncertainty(
-    model: FluidModel,
-    T_in: Floats,
-    p_in: Floats,
-    T_out: Floats,
-    p_out: Floats,
-    vapour_fraction: Floats,
-    quality: Floats | None = None,
+    model: FluidModel, stream: Stream, given: Inlet, inlet: Condition, outlet: Condition
 ) -> Floats:
-    """u(T_out) in K. NaN for a reference equation, and where there is no outlet.
-
-    `quality` is the inlet's vapour fraction, and NaN where it has one phase.
-    """
-    u_T = np.full(len(T_out), np.nan)
-    at = np.flatnonzero(np.isfinite(T_out + T_in + p_in + p_out))
+    """u(T_out) in K. NaN for a reference equation, and where the outlet has no temperature."""
+    u_T = np.full(len(outlet.T), np.nan)
+    at = np.flatnonzero(np.isfinite(outlet.T + inlet.T + inlet.p + outlet.p))
     if model.uncertainty.origin == "none" or not len(at):
         return u_T
-    quality = np.full_like(u_T, np.nan) if quality is None else quality
-    T_in, p_in, T_out, p_out, fraction, quality = (
-        values[at] for values in (T_in, p_in, T_out, p_out, vapour_fraction, quality)
-    )
-    with np.errstate(all="ignore"):
-        found, cp = _along_path(model, T_in, p_in, T_out, p_out)
-        found = np.hypot(found, _of_evaporation(model, T_in, p_in, T_out, fraction, quality))
-        wet = np.flatnonzero((fraction > 0) & (fraction < 1))
-        if model.fluid.substance.is_mixture:
-            # A trace of liquid hardly moves the outlet. Much of it ties the outlet to the phases.
-            tied = np.minimum(1, (1 - fraction[wet]) / _TRACE_OF_LIQUID)
-            found[wet] /= 1 + _BOILING_CP * np.minimum(fraction[wet], 1 - fraction[wet])
-            found[wet] = np.hypot(found[wet], tied * _MIXTURE_BOILING_POINT_U * T_out[wet])
-        elif len(wet):
-            T, p, fraction = T_out[wet], p_out[wet], fraction[wet]
-            # Close to the saturated liquid or vapour, the real outlet may have one phase.
-            to_edge = np.minimum(fraction, 1 - fraction) * _latent_heat(model, T, p) / cp[wet]
-            dry = np.fmax(found[wet] - to_edge / 2, 0)
-            found[wet] = np.hypot(_of_boiling_point(model.fluid, T, p, fraction), dry)
+    given, inlet, outlet = given.take(at), inlet.take(at), outlet.take(at)
+    u_h, cp = _along_path(model, inlet.T, inlet.p, outlet.T, outlet.p)
+    if isinstance(stream, MixtureStream):
+        found = u_h / cp
+        wet = np.flatnonzero(_changes_phase(given, inlet, outlet))
+        valves = Valves(stream.take(at), *given, outlet.p, outlet.T).take(wet)
+        cooling = (inlet.T - outlet.T)[wet]
+        of_references = np.hypot(REFERENCE_U * cooling, _BOILING_POINT_U * valves.T_out)
+        if len(wet):
+            found[wet] = np.hypot(wet_uncertainty(valves, u_h[wet]), of_references)
+    else:
+        found = _of_one_fluid(model, given.quality, inlet, outlet, u_h / cp, cp)
     # Where nothing tells the error, it may be as large as the change itself.
-    u_T[at] = np.where(np.isnan(found), abs(T_out - T_in), found)
+    u_T[at] = np.where(np.isnan(found), abs(outlet.T - inlet.T), found)
+    return u_T
+
+
+def _changes_phase(given: Inlet, inlet: Condition, outlet: Condition) -> Mask:
+    split = (inlet.phase == Phase.TWO_PHASE) | (outlet.phase == Phase.TWO_PHASE)
+    evaporates = (inlet.phase == Phase.LIQUID) & (outlet.phase != Phase.LIQUID)
+    doubts = Reason.NEAR_PHASE_BOUNDARY, Reason.FREEZES_OUT
+    in_doubt = np.isin([inlet.reason, outlet.reason], doubts).any(axis=0)
+    return np.asarray(split | evaporates | in_doubt | np.isfinite(given.quality))
+
+
+def _of_one_fluid(
+    model: FluidModel, quality: Floats, inlet: Condition, outlet: Condition, u_T: Floats, cp: Floats
+) -> Floats:
+    """From `u_T` as one phase, and the outlet's cp."""
+    fraction = outlet.vapour_fraction
+    u_T = np.hypot(u_T, _of_evaporation(model, inlet.T, inlet.p, outlet.T, fraction, quality))
+    if len(wet := np.flatnonzero((fraction > 0) & (fraction < 1))):
+        T, p, fraction = outlet.T[wet], outlet.p[wet], fraction[wet]
+        # Close to the saturated liquid or vapour, the real outlet may have one phase.
+        to_edge = np.minimum(fraction, 1 - fraction) * _latent_heat(model, T, p) / cp[wet]
+        dry = np.fmax(u_T[wet] - to_edge / 2, 0)
+        u_T[wet] = np.hypot(_of_boiling_point(model.fluid, T, p, fraction), dry)
     return u_T
 
 
 def _along_path(
     model: FluidModel, T_in: Floats, p_in: Floats, T_out: Floats, p_out: Floats
 ) -> tuple[Floats, Floats]:
-    """The integral above, on a straight path between the two ends; and the outlet's cp."""
+    """∫ cp·u(μJT) dp, on a straight path between the two ends; and the outlet's cp."""
     u_h = np.zeros(len(T_in))
     for share, weight in _PATH:
         T, p = T_in + share * (T_out - T_in), p_in + share * (p_out - p_in)
         cp, u_mu = model.cp_and_uncertainty(T, p)
         u_h += weight * abs(p_in - p_out) * cp * u_mu
-    return u_h / cp, cp
+    return u_h, cp
 
 
 def _latent_heat(model: FluidModel, T: Floats, p: Floats) -> Floats:
@@ -122,7 +126,7 @@ def _of_boiling_point(fluid: Fluid, T: Floats, p: Floats, fraction: Floats) -> F
     """How far T is from the real fluid's boiling point at p, and how well that is known."""
     saturation = fluid.saturation
     if saturation is None:
-        return _MIXTURE_BOILING_POINT_U * T
+        return T * np.nan
 
     def ln_p_r(T_r: Floats) -> Floats:
         x, dew, bubble = np.sqrt(1 - T_r), saturation.curves[0], saturation.curves[-1]
