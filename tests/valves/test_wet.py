@@ -141,4 +141,50 @@ def test_preheating_to_the_dew_point_leaves_a_dry_outlet(fluid):
 
 @pytest.mark.parametrize("eos", ["gerg2008", "pr"])
 def test_free_water_below_its_melting_point_is_ice(eos):
-    assert valve("methane=0.998,water=0.002", 290, 100, 30, eos=eos).reason == Reason.SOLID
+    found = valve("methane=0.998,water=0.002", 290, 100, 30, eos=eos)
+    assert found.reason == Reason.FREEZES_OUT and found.solid == 1 and found.T < 273
+
+
+def test_ice_gives_up_its_heat_of_sublimation():
+    """At 1 bar and 218 K nearly all the water is ice. CoolProp has the methane, IAPWS the ice."""
+    from chemicals.iapws import iapws11_Psub
+
+    water, T_in = 4e-4, 300.0
+    found = valve(f"methane={1 - water},water={water}", T_in, 200, 1, eos="reference")
+    left = iapws11_Psub(found.T) / 1e5
+    assert 1 - found.vapour_fraction == pytest.approx(water - left, rel=0.01)
+    dry = valve("methane", T_in, 200, 1)
+    slope = np.log(iapws11_Psub(found.T + 0.5) / iapws11_Psub(found.T - 0.5))
+    most = (
+        (water - left)
+        * 8.314
+        * found.T**2
+        * slope
+        / PropsSI("Cpmolar", "T", dry.T, "P", 1e5, "CH4")
+    )
+    assert 0.3 * most < found.T - dry.T < most  # the inlet's water has given up a part already
+
+
+@pytest.mark.parametrize("eos", ["gerg2008", pytest.param("pr", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("fluid", "T", "p_bar", "outlets_bar"),
+    [
+        ("CO2=0.997,water=0.003", 313.15, 120, (6, 115)),
+        ("CO2=0.98,water=0.02", 339.6, 179.4, (72.5, 74)),  # over the upper critical end point
+        ("C1=0.7,H2S=0.2,CO2=0.09,water=0.01", 300, 150, (3, 145)),
+    ],
+)
+def test_a_sweep_of_the_outlet_pressure_has_no_hole(fluid, T, p_bar, outlets_bar, eos):
+    p_out, ones = 1e5 * np.linspace(*outlets_bar, 16), np.ones(16)
+    outlet = throttle(model_of(fluid, eos), T * ones, 1e5 * p_bar * ones, p_out)
+    assert (np.diff(outlet.T) > 0).all()
+
+
+def test_carbon_dioxide_boils_beside_water_at_nearly_its_own_temperature():
+    found = valve("CO2=0.997,water=0.003", 313.15, 120, 45)
+    assert found.status == Status.OK and 0 < found.vapour_fraction < 0.9
+    assert abs(found.T - PropsSI("T", "P", 45e5, "Q", 0, "CO2")) < 0.2
+
+
+def test_dry_ice_gets_no_number_though_water_freezes_first():
+    assert valve("CO2=0.997,water=0.003", 313.15, 120, 2.4, eos="gerg2008").reason == Reason.SOLID

@@ -157,7 +157,7 @@ def _add_other_root(mixture: Mixture, state: Equilibrium, too_cold: Mask, count:
     state.add_phase(rows, x[:, near], other.reduced_density[near])
     state.amounts[count, rows] = state.amounts[main[rows], rows] / 2
     state.amounts[main[rows], rows] /= 2
-    return rows
+    return np.asarray(rows)
 
 
 def _from_guess(
@@ -170,7 +170,7 @@ def _from_guess(
 
 
 def _by_lever_rule(cold: Equilibrium, warm: Equilibrium, share: Floats) -> Equilibrium:
-    """That `share` of the warm phases with the rest of the cold, whose temperatures all but agree."""
+    """That `share` of the warm phases with the rest of the cold, at all but the same T."""
     state = warm.copy()
     state.amounts *= share
     state.residual_enthalpy = share * warm.residual_enthalpy + (1 - share) * cold.residual_enthalpy

@@ -14,6 +14,7 @@ from isenthalp.equilibrium.solids import Solid
 from isenthalp.numerics.bracket import bracketed_root
 
 _TOLERANCE = 1e-5  # of ln(the component in the feed / that in the fluid)
+_WIDTH = 0.02  # the same, where a model's range ends just short of saturation
 _DEEPEST = 80.0  # of that logarithm: beyond it the component counts as absent
 
 # Of (the fluid's mole fractions, the moles of solid in a mole of feed, rows): the fluid's phases.
@@ -32,11 +33,13 @@ def freeze_out(
     def undersaturation(depletion: Floats, rows: Ints) -> tuple[Floats, float]:
         fluid = z[:, rows]
         fluid[index] *= np.exp(-depletion)
-        amount[rows] = z[index, rows] - fluid[index]
-        state[rows] = found = flash(fluid / fluid.sum(axis=0), amount[rows], rows)
+        frozen = z[index, rows] - fluid[index]
+        found = flash(fluid / fluid.sum(axis=0), frozen, rows)
+        solved = found.count > 0
+        state[rows[solved]], amount[rows[solved]] = found[solved], frozen[solved]
         return solid.ln_fugacity(found.T, p[rows]) - found.log_fugacities[index], 1.0
 
     as_ideal_gas = np.log(z[index] * p) - solid.ln_fugacity(T, p)
     start = np.clip(as_ideal_gas + 1, 1, _DEEPEST - 1)
-    _, settled = bracketed_root(undersaturation, start, 0, _DEEPEST, _TOLERANCE, secant=True)
-    return state, np.where(settled, amount, np.nan)
+    bracketed_root(undersaturation, start, 0, _DEEPEST, _TOLERANCE, _WIDTH, secant=True)
+    return state, amount

@@ -144,7 +144,9 @@ class MixtureStream:
     def _freeze(self, phases: Phases, index: int, rows: Ints, h: Floats | None) -> None:
         """Take the solid of one component out of these cases, where that finds an equilibrium."""
         solid = known_solids()[self.mixture.components[index].name]
-        part, T, p = self.take(rows), phases.fluid.T[rows], phases.fluid.p[rows]
+        fluid = phases.fluid  # a cubic may keep its liquid where the best model freezes it
+        rows = rows[~(fluid.log_fugacities[index] <= solid.ln_fugacity(fluid.T, fluid.p))[rows]]
+        part, T, p = self.take(rows), fluid.T[rows], fluid.p[rows]
 
         def flash(z: Floats, frozen: Floats, at: Ints) -> Equilibrium:
             of_fluid = None if h is None else h[rows[at]] + frozen * solid.h_sublimation

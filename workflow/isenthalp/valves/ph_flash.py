@@ -52,7 +52,7 @@ class Condition(NamedTuple):
         return cls(T.copy(), p.copy(), h, fraction, states.phase, states.reason, solid)
 
     def take(self, rows: Ints) -> "Condition":
-        return self._make(values[rows] for values in self)
+        return Condition._make(values[rows] for values in self)
 
     def put(self, rows: Ints | Mask, other: "Condition") -> None:
         for ours, theirs in zip(self, other, strict=True):

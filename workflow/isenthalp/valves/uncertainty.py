@@ -49,7 +49,7 @@ def outlet_uncertainty(
     given, inlet, outlet = given.take(at), inlet.take(at), outlet.take(at)
     u_h, cp = _along_path(model, inlet.T, inlet.p, outlet.T, outlet.p)
     if isinstance(stream, MixtureStream):
-        found = u_h / cp
+        found: Floats = u_h / cp
         wet = np.flatnonzero(_changes_phase(given, inlet, outlet))
         valves = Valves(stream.take(at), *given, outlet.p, outlet.T).take(wet)
         cooling = (inlet.T - outlet.T)[wet]
