@@ -61,3 +61,18 @@ def test_each_row_has_its_analysis_as_written(tmp_path):
     np.testing.assert_allclose(data.rows[columns], expected)
     assert list(data.rows["problem"]) == ["", "Ethane: '#N/A' is not a fraction"]
     assert list(data.extras) == ["tag"]
+
+
+@pytest.mark.parametrize(
+    "header", ["p_in [barg],p_out [barg]\n-,-,-,%", "p_in (barg).,p_out barg."]
+)
+def test_a_gauge_pressure_stays_one_whatever_follows_its_unit(tmp_path, header):
+    first, _, units = header.partition("\n")
+    text = f"T_in [degC],{first},load\n{units}\n20,70,20,55\n"
+    assert read(tmp_path, text, "methane").rows["p_Pa"][0] == 7101325
+
+
+def test_a_component_without_a_number_is_not_dropped(tmp_path):
+    text = f"{HEADER},C1 [mol%],C6+ [mol%],C7 [mol%]\na,20,70,20,99.95,Bad,<0.01\n"
+    rows = read(tmp_path, text, None).rows
+    assert (rows["problem"][0], rows["x_C7"][0]) == ("C6+: 'Bad' is not a fraction", 0)

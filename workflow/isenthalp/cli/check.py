@@ -1,5 +1,6 @@
 """`isenthalp check`: what was understood of a data file."""
 
+import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
     from isenthalp.config.case import Case
     from isenthalp.eos.substance import Substance
     from isenthalp.readers.dataset import Dataset
+
+_FRACTION = re.compile("^[xw]_(?!m_per_s)")
 
 
 def _folder_fluid(path: Path) -> "Substance | None":
@@ -104,7 +107,7 @@ def _describe(data: "Dataset") -> None:
         values = data.rows[name]
         span = f"{values.min():.6g} to {values.max():.6g}" if values.notna().any() else "none"
         print(f"  {heading:<{width}}  ->  {name}: {span}")
-    for name in map(str, data.rows.filter(regex="^[xw]_(?!m_per_s)")):
+    for name in map(str, data.rows.filter(regex=_FRACTION.pattern)):
         print(f"  {name}: {data.rows[name].min():.6g} to {data.rows[name].max():.6g}")
     if "phase" in data.rows:
         counts = data.rows["phase"].value_counts()
@@ -119,6 +122,11 @@ def _print_csv(datasets: list["Dataset"]) -> None:
     from isenthalp.export.spreadsheet import csv_text
 
     frames = [data.rows.drop(columns="line") for data in datasets]
+    # An analysis in one order, whichever its file has.
+    frames = [
+        frame[sorted(frame, key=lambda name: str(name) * bool(_FRACTION.match(str(name))))]
+        for frame in frames
+    ]
     if len({data.fluid for data in datasets}) > 1:
         for frame, data in zip(frames, datasets, strict=True):
             frame.insert(0, "fluid", data.fluid)

@@ -8,7 +8,7 @@ import pandas as pd
 from isenthalp.arrays import Floats
 from isenthalp.eos.substance import R
 from isenthalp.errors import InputError
-from isenthalp.readers.readings import QUANTITIES, VOLUMES, MolarMass, Readings, Series
+from isenthalp.readers.readings import QUANTITIES, VOLUMES, MolarMass, NoTable, Readings, Series
 
 _ORDER = list(dict.fromkeys(quantity.column for quantity in QUANTITIES.values()))
 # How far two columns for one quantity may differ: a conversion rounded to three digits does not.
@@ -54,7 +54,10 @@ def check_basis(table: Readings, molar_mass: MolarMass) -> None:
         try:
             series.in_si(None)
         except InputError as error:
-            raise InputError(f"{table.place}: in '{series.heading}', {error}") from None
+            unknown = f"the molar mass of '{table.about.fluid}' is unknown. Add its SMILES in a "
+            unknown += "column, or a line such as '# formula: C4H10O2'."
+            cause = unknown if table.about.fluid else f"in '{series.heading}', {error}"
+            raise NoTable(f"{table.place}: {cause}") from None
 
 
 def _check_repeated_quantities(

@@ -52,7 +52,8 @@ class FractionColumn(NamedTuple):
 def _numbers(cells: "pd.Series[str]") -> tuple[Floats, Mask]:
     """No fraction is over a thousand percent, so a comma marks decimals."""
     codes, texts = pd.factorize(cells.fillna("").astype(str))  # analyses repeat from row to row
-    plain = texts.str.replace(",", ".").str.rstrip(" %")
+    plain = texts.str.normalize("NFKC").str.replace(",", ".").str.rstrip(" %")
+    plain = plain.str.replace(r"^< ?[\d.]+$", "0", regex=True)  # not detected
     numbers = pd.to_numeric(pd.Series(plain), errors="coerce").to_numpy(np.float64, copy=True)
     unreadable = ~np.isfinite(numbers)
     numbers[unreadable] = np.nan
@@ -114,7 +115,8 @@ def fraction_columns(extras: pd.DataFrame, numbered: list[str]) -> list[Fraction
             in_percent = extras[heading].astype(str).head().str.endswith("%").any()
             scale = _scale(unit) or (1e-2 if in_percent else None)
             usual = np.nanmedian(numbers) if np.isfinite(numbers).any() else np.nan
-            if 0 <= usual * (scale or 1e-2) <= 1:
+            is_faulty = name and unit and np.isnan(usual) and unreadable.any()
+            if is_faulty or 0 <= usual * (scale or 1e-2) <= 1:
                 found.append((heading, match, name, numbers, unreadable, scale))
     unitless = [np.nan_to_num(numbers) for *_, numbers, _, scale in found if not scale]
     is_percent = unitless and np.median(np.sum(unitless, axis=0)) > _MAX_SUM_OF_FRACTIONS
@@ -122,7 +124,9 @@ def fraction_columns(extras: pd.DataFrame, numbered: list[str]) -> list[Fraction
     for heading, match, name, numbers, unreadable, stated_scale in found:
         scale = stated_scale or (1e-2 if is_percent else 1.0)
         basis = f"{match['words'] or ''} {match['unit'] or ''}".lower()
-        by_mass = bool(_BY_MASS.search(basis)) or (match["symbol"] == "w" and "mol" not in basis)
+        by_mass = bool(_BY_MASS.search(basis)) or (
+            match["symbol"] in ("w", "W") and "mol" not in basis
+        )
         subjects = {match.string[: match.end("name")], match["name"].strip("()")}
         subjects |= {match["symbol"]} if match["symbol"] else set()
         u = _uncertainty(extras, subjects, scale)
@@ -178,5 +182,8 @@ def check_other_columns(table: Readings, columns: list[FractionColumn]) -> list[
             )
         largest = _MINOR if _CLOSED < np.median(abs(gap)) < _MINOR else _CLOSED
         doubtful = [name for name, x in strays.items() if columns and np.median(x) < largest]
+    doubtful += [
+        n for n in extras.columns if columns and is_fraction_heading(n) and n[0] not in "uU"
+    ]
     note = f"{table.place}: not counted as a component: {', '.join(map(repr, doubtful))}."
     return [note] if doubtful else []

@@ -9,12 +9,13 @@ from isenthalp.readers.predictions import read_grids
 from isenthalp.readers.readings import Place
 from isenthalp.readers.tabular.grid import Grid
 from isenthalp.readers.tabular.numbers import is_missing
+from isenthalp.typeset import tidy
 from isenthalp.units.analyses import entry_name
 
 _ROWS_SEARCHED = 100
 _BY_MOLE = re.compile(r"(?i)(?<![a-z/])mol(?!.*(w|mass))")
 _BY_MASS = re.compile(r"(?i)(mass|wt|weight)\W*(%|frac|percent)|% ?(mass|wt)")
-_AMOUNT = re.compile(r"(\d*[.,]?\d+(?:[eE]-?\d+)?) ?(?:%|(ppm))?")
+_AMOUNT = re.compile(r"(\d*[.,]?\d+(?:[eE][-+]?\d+)?) ?(?:%|(ppm))?")
 
 
 def _entry(label: str) -> str:
@@ -27,15 +28,19 @@ def _entry(label: str) -> str:
 
 def _analysis(place: Place, grid: Grid, top: int, column: int, basis: str) -> str:
     """Return the rows below the header, down to their total; "" if none is a component's."""
-    rows = [(i, grid.row(i)) for i in range(top + 1, len(grid))[:_ROWS_SEARCHED]]
-    places = [j for _, row in rows for j, cell in enumerate(row[:column]) if _entry(cell)]
+    rows = [(i, list(map(tidy, grid.row(i)))) for i in range(top + 1, len(grid))[:_ROWS_SEARCHED]]
+    places = [j for _, row in rows for j, cell in enumerate(row) if _entry(cell)]
     amounts: dict[str, tuple[float, str]] = {}
     for i, row in rows if places else []:
-        label, cell = ((row + [""] * (column + 1))[j] for j in (places[0], column))
+        label, cell = ((row + [""] * (column + places[0] + 1))[j] for j in (places[0], column))
         if re.match(r"(?i)total|sum", label or "".join(row)):
             break
-        if grid.is_comment[i] or is_missing(cell) or re.fullmatch(r"<.*|[0.,]+", cell):
-            continue  # a remark, or a component that was not detected
+        if (
+            grid.is_comment[i]
+            or is_missing(cell)
+            or re.fullmatch(r"<.*|[0.,]+|\W*(mol)?%\W*", cell)
+        ):
+            continue  # a remark, a unit, or a component that was not detected
         name, amount = _entry(label), _AMOUNT.fullmatch(cell)
         if not (name and amount) or name in amounts:
             raise InputError(
@@ -55,7 +60,9 @@ def read_gas_report(path: Path) -> str:
         for top in range(len(grid))[:_ROWS_SEARCHED]:
             header = grid.row(top)
             for pattern, basis in ((_BY_MOLE, "mol"), (_BY_MASS, "mass")):
-                columns = [j for j, text in enumerate(header) if j and pattern.search(text)]
+                columns = [
+                    j for j, text in enumerate(header) if header[1:] and pattern.search(text)
+                ]
                 columns.sort(key=lambda j: not re.search(r"(?i)\bnorm", header[j]))  # not the raw
                 if columns and (analysis := _analysis(place, grid, top, columns[0], basis)):
                     return analysis

@@ -214,6 +214,8 @@ def _convert(text: str, dimension: Dimension) -> Unit | None:
     wanted = _base_powers(_terms(si))
     if _base_powers(terms) == wanted:
         zero = _ZERO_K.get(terms[0][0], 0.0) if dimension == "temperature" else 0.0
+        if dimension == "pressure" and re.search(r"(?i)\b(bar|psi)g\b", text):
+            zero = _ATMOSPHERE
         return Unit(text, scale * _factor(terms), zero)
     if power and _base_powers([*terms, ("kilogram", power), ("mole", -power)]) == wanted:
         return Unit(text, scale * _factor(terms), mass_power=power)

@@ -127,7 +127,7 @@ def with_unit(cell: str, unit: str) -> str:
     own = read_heading(cell)
     stated = (own.unit and own.unit.text, own.uncertainty and own.uncertainty.unit)
     is_repeated = unit in stated or (unit in _RELATIVE_UNITS and unit in cell)
-    return cell if not unit or is_repeated else f"{cell} [{unit}]"
+    return cell if unit in ("", "-") or is_repeated else f"{cell} [{unit}]"
 
 
 def _with_units(cells: list[str], grid: Grid, i: int) -> list[str] | None:

@@ -37,7 +37,7 @@ _LABEL = re.compile(
     r"(?P<number>[-+]?\d[\d.,]*) ?(?P<unit>[^\d\s()][^\s()]*(?: [CF])?(?:\([ag]\))?)?"
     r"(?: ?\(.*\))?\)?"
 )
-_FRACTION = r"[xw] ?_?\d|[xw] ?\([^=]+\)|[xw]_[^=]+?|(?i:mole|mass) fraction[^=]*?"
+_FRACTION = r"(?i:[xw] ?_?\d|[xw] ?\([^=]+\)|[xw]_[^=]+?|(?:mole|mass) fraction[^=]*?)"
 _FRACTION_LABEL = re.compile(
     rf"(?:(?P<property>.+?)(?: (?i:at) | ?@ ?|, | \())??(?P<symbol>{_FRACTION}) ?= ?"
     r"(?P<number>\d[\d.,]*) ?(?P<unit>%)?\)?"
@@ -103,11 +103,15 @@ def _bare_labels(rows: list[list[str]], i: int) -> list[_Label]:
     return [_Label(j, across, cell) for j, cell in enumerate(numbers, 1) if across]
 
 
-def _compound_labels(row: list[str]) -> list[_Label]:
+def _compound_labels(row: list[str], below: list[str]) -> list[_Label]:
     """Return the compounds that head the columns, if most are known ones."""
-    if (row[0] and not _state(row[0])) or any(map(_is_property, row)):
+    if not (any(map(_state, row)) or not row[0]) or any(map(_is_property, row)):
         return []
-    names = {j: cell for j, cell in enumerate(row) if cell and not _state(cell)}
+    names = {
+        j: cell for j, cell in enumerate(row) if cell.strip("0123456789.,") and not _state(cell)
+    }
+    texts = [j for j, cell in enumerate(below) if cell.isalpha() and not is_missing(cell)]
+    names = {j: cell for j, cell in names.items() if j not in texts or is_compound(cell)}
     is_named = 2 * sum(map(is_compound, names.values())) >= len(names)
     return [_Label(j, "fluid", cell) for j, cell in names.items() if is_named]
 
@@ -118,7 +122,7 @@ def _labels(rows: list[list[str]], i: int) -> list[_Label]:
     labels = list(filter(None, (_label(j, cell) for j, cell in enumerate(rows[i]))))
     if len(labels) > 1 and len({_state(label.heading) for label in labels}) == 1:
         return labels
-    return _bare_labels(rows, i) or _compound_labels(rows[i])
+    return _bare_labels(rows, i) or _compound_labels(rows[i], rows[min(i + 1, len(rows) - 1)])
 
 
 def _heading(cells: list[str]) -> str:
@@ -186,7 +190,7 @@ def unstacked(grid: Grid, place: Place) -> tuple[Grid, Place] | None:
     shared: list[str] = []
     titled = ""
     for start, end in pairwise([*bands, len(rows)]):
-        labels = bands[start]
+        labels = sorted(bands[start], key=lambda label: (len(label.value), label.value))
         first = next(
             (i for i in range(start + 1, end) if grid.is_data[i] or _starts_with_number(rows[i])),
             end,
