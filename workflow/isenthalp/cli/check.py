@@ -17,14 +17,17 @@ if TYPE_CHECKING:
 _FRACTION = re.compile("^[xw]_(?!m_per_s)")
 
 
-def _folder_fluid(path: Path) -> "Substance | None":
-    """A file in resources/data/argon is argon's."""
-    from isenthalp.compounds.catalog import identify
+def _substance(fluid: str | None, path: Path) -> "Substance | None":
+    """The one that is asked for. Without one, a file in resources/data/argon is argon's."""
+    from isenthalp.compounds.identity import named
+    from isenthalp.eos.substance import Substance
     from isenthalp.units.compositions import read_fluid
 
     folder = path.absolute().parent
-    is_named = folder.parent.parts[-2:] == ("resources", "data") and identify(folder.name)
-    return read_fluid(folder.name) if is_named else None
+    name = fluid or (folder.name if folder.parent.parts[-2:] == ("resources", "data") else "")
+    if component := name and named(name).component:
+        return Substance((component,))
+    return read_fluid(fluid) if fluid else None
 
 
 def _read_predictions(path: Path, case: "Case", folder: Path) -> "Dataset":
@@ -79,7 +82,6 @@ def _read_in_study(path: Path, fluid: str | None, folder: Path) -> list["Dataset
 def _read(file: str, fluid: str | None, study: Path | None) -> list["Dataset"]:
     from isenthalp.readers.archive import doi_of, fetch
     from isenthalp.readers.reader import read_datasets
-    from isenthalp.units.compositions import read_fluid
 
     path, folder = Path(file), study or Path()
     if doi := doi_of(file):
@@ -89,7 +91,7 @@ def _read(file: str, fluid: str | None, study: Path | None) -> list["Dataset"]:
     if study:
         return _read_in_study(path, fluid, study)
     try:
-        substance = read_fluid(fluid) if fluid else _folder_fluid(path)
+        substance = _substance(fluid, path)
     except InputError as error:
         raise InputError(f"--fluid: {error} For a fluid of a study, add -d STUDY.") from None
     return read_datasets(path, substance)

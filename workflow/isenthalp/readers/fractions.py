@@ -115,7 +115,7 @@ def fraction_columns(extras: pd.DataFrame, numbered: list[str]) -> list[Fraction
             in_percent = extras[heading].astype(str).head().str.endswith("%").any()
             scale = _scale(unit) or (1e-2 if in_percent else None)
             usual = np.nanmedian(numbers) if np.isfinite(numbers).any() else np.nan
-            is_faulty = name and unit and np.isnan(usual) and unreadable.any()
+            is_faulty = name and (unit or match["symbol"]) and np.isnan(usual) and unreadable.any()
             if is_faulty or 0 <= usual * (scale or 1e-2) <= 1:
                 found.append((heading, match, name, numbers, unreadable, scale))
     unitless = [np.nan_to_num(numbers) for *_, numbers, _, scale in found if not scale]
@@ -177,8 +177,8 @@ def check_other_columns(table: Readings, columns: list[FractionColumn]) -> list[
         if is_closed and len(names) > (not columns):
             raise InputError(
                 f"{table.place}: {' and '.join(map(repr, names))} would make up the sum of a "
-                "composition, but no such component is known. Head it with its component's name, "
-                "or a cut such as C6+. If it is none, add its unit, as in 'flow [kg/s]'."
+                "composition, but no such component is known. Head it with its component's name. "
+                "If it is none, add a unit in square brackets, as in 'SG [air = 1]'."
             )
         largest = _MINOR if _CLOSED < np.median(abs(gap)) < _MINOR else _CLOSED
         doubtful = [name for name, x in strays.items() if columns and np.median(x) < largest]

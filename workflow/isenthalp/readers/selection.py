@@ -74,7 +74,7 @@ def substance_of(table: Readings, given: Substance | None) -> tuple[Readings, Su
     if is_other and label.casefold() != own.name.casefold():
         raise NoTable(
             f"{table.place}: the data are of {label}, not of {given.name}. Move the file to that "
-            "fluid, or correct its 'fluid:' line."
+            "fluid, or correct the line that names it."
         )
     if label and not stated and _is_pure(given):
         note = f"{table.place}: its fluid '{label}' is taken to be {given.name}."

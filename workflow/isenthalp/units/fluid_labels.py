@@ -25,7 +25,7 @@ _SYSTEMATIC = re.compile(r"(?i)\d-\(?[a-z]+yl|ium,? .*(ate|ide)\b|^\[\w+\] ?\[\w
 
 def _component(label: str) -> Component | None:
     """Without a grade: "argon (99.999 %)", "nitrogen 5.0", "liquid R-32"."""
-    plain = _STATE_OR_GRADE.sub("", label).strip(" ,()")
+    plain = _STATE_OR_GRADE.sub("", label).strip(" ,.()")
     return identify(label) or identify(plain) or identify(re.sub(_PURITY, "", plain))
 
 
