@@ -3,6 +3,10 @@
 import pytest
 
 from datafiles import PLAIN, read_all, refusal, save, table
+from isenthalp.config.study import load_study
+from isenthalp.errors import InputError
+from isenthalp.units.compositions import read_fluid
+from studies import write_study
 
 OCTANE = "T [K],rho [kg/m3]\n293.15,702.61\n303.15,694.52\n"
 LOG = "T_in [K],p_in [bar],p_out [bar],C1,C2,{}\n300,70,30,95,4.42,0.58\n"
@@ -79,3 +83,12 @@ def test_the_advice_works(tmp_path, fluid, text, advice, change):
 def test_check_takes_any_compound_as_the_fluid(tmp_path, run, fluid):
     status, out, _ = run("check", save(tmp_path, OCTANE), "--fluid", fluid)
     assert (status, "2 rows" in out) == (0, True)
+
+
+def test_the_analysis_that_is_asked_for_may_stand_under_composition(tmp_path):
+    config = "fluids: {lpg: {isobars: [1 MPa], temperatures: [300 K], %s}}"
+    with pytest.raises(InputError, match="Give its analysis") as caught:
+        load_study(write_study(tmp_path, config % ""))
+    analysis = str(caught.value).split("'")[-2]
+    (case,) = load_study(write_study(tmp_path, config % f"composition: '{analysis}'")).cases
+    assert case.substance == read_fluid(analysis)

@@ -25,6 +25,7 @@ from isenthalp.formats.files import check_folder_name
 from isenthalp.labels import CpChoice, SoundMethod, ValveMethod
 from isenthalp.readers.choices import Choices, Exclusion
 from isenthalp.units.analyses import read_split
+from isenthalp.units.compositions import split_entries
 from isenthalp.units.quantities import Dimension, parse_quantity, split_quantity
 from isenthalp.units.spelling import tidy
 
@@ -44,6 +45,8 @@ def _number(written: Any) -> Any:
 
 
 def _fractions(written: Any) -> Any:
+    if isinstance(written, str) and "=" in written:  # as on the command line
+        return split_entries(written)
     for name, fraction in written.items() if isinstance(written, dict) else ():
         if fraction is None:
             raise InputError(

@@ -171,7 +171,8 @@ def _case(
         if AUTO in (written or [AUTO]) and not eos:
             raise InputError(
                 "no library has an equation for this fluid, and it has no data. Put its densities "
-                f"in {_DATA.as_posix()}/{key}/, or name an estimate such as eos: pr."
+                f"in {_DATA.as_posix()}/{key}/. If it has a critical point, listed or under "
+                "constants, you may instead name an estimate such as eos: pr."
             )
         _check_grid(section, bool(data))
     if given is None:

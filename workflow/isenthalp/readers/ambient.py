@@ -41,6 +41,7 @@ def _is_no_liquid(table: Readings, substance: Substance | None) -> Mask:
     is_gas = np.zeros(len(T), bool) if table.phases is None else table.phases == "gas"
     for name, least in (("rho", _DENSEST_GAS), ("w", _SLOWEST_LIQUID)):
         is_gas |= columns.get(QUANTITIES[name].column, np.inf) < least
+    is_gas |= columns.get(QUANTITIES["mu_JT"].column, -1.0) > 0  # a cold liquid warms in a valve
     if substance and substance.has_critical_point:  # by Raoult's law
         x = table.composition.x if table.composition else np.array(substance.fractions)
         boiling = [edmister_pressure(T, c.Tc, c.pc, c.omega) for c in substance.components]

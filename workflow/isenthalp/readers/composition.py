@@ -84,7 +84,8 @@ def _check_columns(
         elif (wrong := column.unreadable | (column.values < 0) | (column.values > 1)).any():
             raise InputError(
                 f"{table.place.at(table.lines[wrong])}: the cell under '{column.heading}' is no "
-                "fraction of a composition. Correct it, or start the line with #."
+                "fraction of a composition. Correct it, start the line with #, or map the column "
+                "to `ignore`."
             )
         else:
             continue

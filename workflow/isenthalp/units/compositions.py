@@ -83,7 +83,7 @@ def _composition(parts: Mapping[str, object], normalise: bool, c6_split: Split) 
     return Analysis(mixture(moles, normalise=True), tuple(notes))
 
 
-def _entries(text: str) -> dict[str, object]:
+def split_entries(text: str) -> dict[str, object]:
     parts: dict[str, object] = {}
     # A comma between digits is a decimal comma, unless a name such as 1-butene follows it.
     for part in filter(str.strip, re.split(r";|,(?!\d+(?![\d-]))", text)):
@@ -104,7 +104,7 @@ def read_analysis(
     if not isinstance(fluid, str):
         return _composition(fluid, normalise, c6_split)
     if "=" in fluid:
-        return _composition(_entries(fluid), normalise, c6_split)
+        return _composition(split_entries(fluid), normalise, c6_split)
     known = identify(fluid)
     if not known and (mixed := blend(fluid)):
         parts = sorted(mixed.parts, key=lambda part: -part[0])
