@@ -43,17 +43,16 @@ def jt(
     import numpy as np
 
     from isenthalp.cli.answer import first_row, print_answer, print_json
-    from isenthalp.formats.state_columns import state_columns
+    from isenthalp.formats.state_columns import USUAL_COLUMNS
     from isenthalp.units.display import choose_display, read_units
 
     T_K, T_units = read_option("--T", T, "temperature")
     p_Pa, p_units = read_option("--p", p, "pressure")
     with blaming("--units"):
         asked = read_units(units)
-    label, model, notes = command_model(fluid, eos, cp, normalise, c6_split)
-    row = {"fluid": label, "eos": model.model.name, "T_K": T_K, "p_Pa": p_Pa}
-    row |= first_row(state_columns(model.evaluate(np.array([T_K]), np.array([p_Pa]))))
-    row["basis"] = model.basis
+    answers = command_model(fluid, eos, cp, normalise, c6_split)
+    label, model, notes = answers.label, answers.models[0], answers.notes
+    row = first_row(answers.table(np.array([T_K]), np.array([p_Pa]), USUAL_COLUMNS))
     if as_json:
         print_json(row, notes)
         return

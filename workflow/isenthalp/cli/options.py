@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,7 +11,7 @@ import typer
 from isenthalp.errors import InputError
 
 if TYPE_CHECKING:
-    from isenthalp.api import ChosenModel
+    from isenthalp.query.answers import Answers
     from isenthalp.units.analyses import Split
     from isenthalp.units.quantities import Dimension, Unit
 
@@ -24,8 +25,8 @@ P_HELP = 'With its unit: "5 MPa", "34 barg".'
 Eos = Annotated[
     str | None,
     typer.Option(
-        help="A model's name, or the path of a fit's JSON file. The default is reference, or pr "
-        "for a mixture that has no reference equation."
+        help="A model's name, a fit's JSON file, or a results folder or release, whose best model "
+        "answers. The default is reference, or pr for a mixture that has no reference equation."
     ),
 ]
 Cp = Annotated[str, typer.Option(help="auto, eos, measured, reference or a correlation's name.")]
@@ -64,15 +65,15 @@ def read_option(flag: str, text: str | None, dimension: "Dimension") -> tuple[fl
 
 def command_model(
     fluid: str, eos: str | None, cp: str, normalise: bool, c6_split: "Split"
-) -> "ChosenModel":
-    """The model that a command's arguments name."""
-    from isenthalp.api import choose_model
+) -> "Answers":
+    """The models that a command's arguments name."""
+    from isenthalp.query.models import choose_models
     from isenthalp.units.analyses import read_split
 
     with blaming("--c6-split"):
         read_split(c6_split)
     if "=" in fluid or not (Path(fluid).suffix and Path(fluid[:250]).is_file()):
-        return choose_model(fluid, eos, cp, normalise, c6_split, quickly=True)
+        return choose_models(fluid, eos, cp, normalise, c6_split, quickly=True)
     from isenthalp.readers.gas_report import read_gas_report
 
     if not (analysis := read_gas_report(Path(fluid))):
@@ -81,5 +82,5 @@ def command_model(
             "as Component,mol%. For a file of valve cases, use valve --cases."
         )
     with blaming(fluid):
-        chosen = choose_model(analysis, eos, cp, normalise, c6_split, quickly=True)
-    return chosen._replace(label=fluid)
+        chosen = choose_models(analysis, eos, cp, normalise, c6_split, quickly=True)
+    return replace(chosen, label=fluid)

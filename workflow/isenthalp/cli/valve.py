@@ -171,8 +171,11 @@ def valve(
         )
     given = np.array([[T_K], [p_Pa], [p_out_Pa], [_quality(quality)]])
     case = Cases(*given, T_out_min=np.array([lowest]) if T_out_min else None)  # type: ignore[misc]
-    label, model, notes = command_model(fluid, eos, cp, normalise, c6_split)
-    row = first_row(valve_columns(label, model, case, solve_cases(model, case, keep, method)))
+    answers = command_model(fluid, eos, cp, normalise, c6_split)
+    label, model, notes = answers.label, answers.models[0], answers.notes
+    row = answers.valve(
+        lambda by: first_row(valve_columns(label, by, case, solve_cases(by, case, keep, method)))
+    )
     if as_json:
         print_json(row, notes)
         return

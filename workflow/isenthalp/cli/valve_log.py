@@ -1,6 +1,7 @@
 """`isenthalp valve --cases`: solve a log, write its outlets, and sum them up."""
 
 import sys
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -13,6 +14,7 @@ from isenthalp.formats.valve_table import VALVES
 from isenthalp.labels import explain
 from isenthalp.readers.dataset import Dataset
 from isenthalp.readers.reader import read_datasets
+from isenthalp.state.properties import FluidModel
 from isenthalp.steps.valve_logs import LogOptions, row_analyses, solve_log, stacked
 from isenthalp.units.quantities import Dimension, Unit, read_unit
 from isenthalp.words import counted
@@ -131,13 +133,17 @@ def solve_file(
 ) -> None:
     """Write the outlets to a file, or as CSV to standard output, and print a summary."""
     named = command_model(fluid, eos, cp, how.normalise, how.c6_split) if fluid else None
-    logs, frames, notes = _read(path, named.model.fluid.substance if named else None), [], []
+    logs, frames, notes = _read(path, named.models[0].fluid.substance if named else None), [], []
+
+    def solve(data: Dataset, model: FluidModel) -> pd.DataFrame:
+        frame, log_notes = solve_log(fluid or data.fluid or "analysis", model, data, how, method)
+        notes.extend(log_notes)
+        return frame
+
     for data in logs:
         own = named or command_model(_own_fluid(data, how), eos, cp, how.normalise, how.c6_split)
-        _, model, chosen_notes = own
-        frame, log_notes = solve_log(fluid or data.fluid or "analysis", model, data, how, method)
-        frames.append(frame)
-        notes += [*data.notes, *chosen_notes, *log_notes]
+        notes += [*data.notes, *own.notes]
+        frames.append(own.valves(partial(solve, data)))
     table = stacked(frames)
     sheet = _for_people(table, _file_units(logs[0]) | asked)
     if to is None:

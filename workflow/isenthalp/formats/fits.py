@@ -1,5 +1,6 @@
 """Read and write a fit's JSON file. It holds its fluid too, so it needs no other file."""
 
+import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ from isenthalp.eos.registry import find_model
 from isenthalp.errors import InputError
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.formats.columns import FORMAT_VERSION
-from isenthalp.formats.files import check_format, read_json, write_json
+from isenthalp.formats.files import check_format, write_json
 
 _KINDS: dict[str, type[Fit]] = {"liquid": LiquidFit, **dict.fromkeys(STOCK, BinaryFit)}
 
@@ -30,15 +31,22 @@ def write_fit(path: Path, stored: StoredFit, diagnostics: dict[str, Any]) -> Non
 
 def read_fit(path: Path) -> StoredFit:
     try:
-        record = read_json(path)
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot open the fit {path}: {error.strerror}.") from None
+    return parse_fit(content, path)
+
+
+def parse_fit(content: bytes, path: object) -> StoredFit:
+    """`path` names the file in an error."""
+    try:
+        record = json.loads(content)
         check_format(record["format_version"], path)
         kind = _KINDS.get(record["eos"], Fit)
         fit = kind.from_record(record, find_model(record["eos"]).parameters)
         return StoredFit(record["fluid"], Fluid.from_record(record["fluid_data"]), fit)
     except InputError:
         raise
-    except OSError as error:
-        raise InputError(f"cannot open the fit {path}: {error.strerror}.") from None
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(
             f"{path} is not a fit that Isenthalp wrote ({str(error)[:100]}). Give a file from "

@@ -38,18 +38,14 @@ def frame_of(columns: Mapping[str, Any]) -> pd.DataFrame:
 
 def states_frame(
     fluid: str,
-    eos: str | Labels,
-    basis: str | Labels,
+    eos: str,
+    basis: str,
     T: Floats,
     p: Floats,
     states: States,
-    columns: Sequence[str] = TABLE.columns,
 ) -> pd.DataFrame:
-    """The rows of a table, with these columns."""
-    found = state_columns(states, columns) | {"T_K": T, "p_Pa": p}
+    """The rows of a table, in the register's order of columns."""
+    columns = state_columns(states, TABLE.columns) | {"T_K": T, "p_Pa": p}
     for name, text in {"fluid": fluid, "eos": eos, "basis": basis}.items():
-        if name in columns:
-            found[name] = (
-                Labels(np.zeros(len(T), np.int8), [text]) if isinstance(text, str) else text
-            )
-    return frame_of({name: found[name] for name in columns})
+        columns[name] = Labels(np.zeros(len(T), np.int8), [text])
+    return frame_of({name: columns[name] for name in TABLE.columns})

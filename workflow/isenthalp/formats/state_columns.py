@@ -61,9 +61,7 @@ def fields_of(columns: Iterable[str]) -> frozenset[str]:
     return frozenset(_FIELDS[name] for name in columns if name in _FIELDS)
 
 
-def state_columns(
-    states: States, columns: Iterable[str] = USUAL_COLUMNS
-) -> dict[str, Floats | Labels]:
+def state_columns(states: States, columns: Iterable[str]) -> dict[str, Floats | Labels]:
     """Those columns, but for `fluid`, `eos`, `T_K`, `p_Pa` and `basis`."""
     found = {name: getattr(states, _FIELDS[name]) for name in columns if name in _FIELDS}
     for name in found.keys() & _LABELS:

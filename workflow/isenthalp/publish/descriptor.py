@@ -150,12 +150,20 @@ def _inside(path: str) -> str:
     return path
 
 
+def _without_schema(line: bytes) -> bytes:
+    """The schemas are nearly all of a descriptor, and would take seconds to parse in an atlas."""
+    head, found, _ = line.partition(b', "schema": {')
+    if found and line.startswith(b'  {"name": ') and line.endswith((b"}}", b"}},")):
+        return head + (b"}," if line.endswith(b",") else b"}")
+    return line
+
+
 def read_listing(release: Store) -> Listing | None:
     content, where = release.read(DESCRIPTOR), release / DESCRIPTOR
     if content is None:
         return None
     try:
-        record = json.loads(content)
+        record = json.loads(b"".join(map(_without_schema, content.splitlines())))
         check_format(record["format_version"], where)
         checksums = {
             _inside(resource["path"]): resource["hash"].removeprefix("sha256:")

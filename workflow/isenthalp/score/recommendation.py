@@ -42,16 +42,32 @@ def _ranked_u(rows: Candidates) -> Floats:
 
 def _of_best_status(rows: Candidates) -> Mask:
     """The rows that compete at each state: the `ok` ones, or else the least gravely flagged."""
-    gravity = np.minimum(status_of(np.maximum(rows.reason, 0)), Status.OUT_OF_RANGE).astype(float)
+    severity = np.minimum(status_of(np.maximum(rows.reason, 0)), Status.OUT_OF_RANGE).astype(float)
     not_one_fluid = np.isin(rows.reason, _NOT_ONE_FLUID)
-    gravity[not_one_fluid] -= 0.5  # it says more than that a model has no value
+    severity[not_one_fluid] -= 0.5  # it says more than that a model has no value
     # Where the best reference finds a solid or two phases, no other model's value is of use.
     present = [name for name in REFERENCE_MODELS if name in rows.models]
     if present:
         judge = list(rows.models).index(present[0])
-        gravity[judge, not_one_fluid[judge]] = -1
-    gravity[rows.reason == ABSENT] = np.inf
-    return np.asarray(gravity == gravity.min(axis=0))
+        severity[judge, not_one_fluid[judge]] = -1
+    severity[rows.reason == ABSENT] = np.inf
+    return np.asarray(severity == severity.min(axis=0))
+
+
+def _eligible(rows: Candidates) -> tuple[Mask, Floats]:
+    """The rows that may be chosen at each state, and their u over the least there."""
+    competing = _of_best_status(rows)
+    u = np.where(competing, _ranked_u(rows), np.inf)
+    least = u.min(axis=0)
+    eligible = competing & (u <= WORTH_A_CHANGE * least)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return eligible, np.where(eligible, np.nan_to_num(u / least, nan=1), 0)
+
+
+def recommend_each(rows: Candidates, preferred: Mask) -> Ints:
+    """For states in any order: the `preferred` model if it is eligible, or else the best one."""
+    eligible, excess = _eligible(rows)
+    return np.asarray(np.where(eligible, np.where(preferred, 0, excess), np.inf).argmin(axis=0))
 
 
 def recommend(rows: Candidates) -> Ints:
@@ -60,13 +76,8 @@ def recommend(rows: Candidates) -> Ints:
     It is always within WORTH_A_CHANGE of the least uncertain, and changes as seldom as that
     allows. Of the models that would serve equally far, the least uncertain is taken.
     """
-    competing = _of_best_status(rows)
-    u = np.where(competing, _ranked_u(rows), np.inf)
-    least = u.min(axis=0)
-    eligible = competing & (u <= WORTH_A_CHANGE * least)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        excess = np.where(eligible, np.nan_to_num(u / least, nan=1), 0)
-    count = len(least)
+    eligible, excess = _eligible(rows)
+    count = eligible.shape[1]
     # For each model and state: the next state at which that model is no longer eligible.
     ends = np.where(eligible, count, np.arange(count))
     ends = np.minimum.accumulate(ends[:, ::-1], axis=1)[:, ::-1]

@@ -12,7 +12,7 @@ from isenthalp.fluids.fluid import Fluid
 from isenthalp.state.properties import FluidModel
 
 
-def _listed_fluid(substance: Substance) -> Fluid:
+def listed_fluid(substance: Substance) -> Fluid:
     from isenthalp.fluids.library import library_fluid  # CoolProp takes seconds to load
 
     quick_load.complete(c.name for c in substance.components)
@@ -23,12 +23,12 @@ def _listed_fluid(substance: Substance) -> Fluid:
 def named_model(substance: Substance, name: str, cp: str = "auto") -> FluidModel:
     """A model that needs no fit, of a substance whose components CoolProp knows."""
     model = find_model(name)
-    return FluidModel(_listed_fluid(substance), model, cp=cp)
+    return FluidModel(listed_fluid(substance), model, cp=cp)
 
 
 def refitted_model(substance: Substance, fit: Fit, cp: str = "auto") -> FluidModel:
     """A mixture model with fitted binary parameters, at any composition of its components."""
-    return FluidModel(_listed_fluid(substance), find_model(fit.model), fit, cp)
+    return FluidModel(listed_fluid(substance), find_model(fit.model), fit, cp)
 
 
 @lru_cache(maxsize=64)

@@ -151,7 +151,7 @@ class FitUncertainty(Uncertainty):
 
     def of_form(self, state: StateDerivatives, p: Floats, cp: Cp, mu: Floats) -> Floats:
         of_mu_times_cp, of_mu = self._fit.discrepancy_at(state.T, state.rho)
-        return np.square(np.where(cp.is_external, of_mu_times_cp / cp.value, of_mu))
+        return np.asarray(np.where(cp.is_external, of_mu_times_cp / cp.value, of_mu) ** 2)
 
     @property
     def _density_per_slope(self) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from isenthalp.arrays import Floats, blocks
+from isenthalp.eos.substance import Options
 from isenthalp.formats.columns import TABLE
 from isenthalp.formats.frames import states_frame
 from isenthalp.formats.parquet import to_arrow, write_parts
@@ -46,8 +47,15 @@ def run(settings: Settings, prepared: Path, fits: list[Path], tables: Path) -> O
     tables.mkdir(parents=True, exist_ok=True)
     counts = Counter[Reason]()
     parts = _parts(settings["fluid"], model, T, isobars, counts)
+    # A query needs the fluid. A fit's file holds it, and the catalog's name stands for it.
+    fluid = study.fluid
+    is_plain = fluid.has_reference and fluid.substance.options == Options()
+    is_stored = fits or (is_plain and model.cp_choice != "measured")
+    once = {} if is_stored else {"fluid_data": fluid.to_record()}
     for p, pieces in groupby(parts, lambda piece: piece[0]):
-        write_parts(tables / f"{p:.0f}Pa.parquet", TABLE, (rows for _, rows in pieces), provenance)
+        rows = (rows for _, rows in pieces)
+        write_parts(tables / f"{p:.0f}Pa.parquet", TABLE, rows, provenance | once)
+        once = {}
     statuses, reasons = Counter[str](), Counter[str]()
     for reason, count in (+counts).items():
         statuses[STATUSES[reason.status]] += count
