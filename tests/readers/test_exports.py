@@ -67,10 +67,12 @@ def test_a_matrix_with_the_composition_as_an_axis(file):
         "rho [kg/m3]\nT/K,x(ethanol) = 20 %,x(ethanol) = 80 %\n293.15,936,815\n303.15,929,806.4",
         ",x1 = 0.2,x1 = 0.8\nT/K,rho [kg/m3],rho [kg/m3]\n293.15,936,815\n303.15,929,806.4",
         "rho [kg/m3]\nx2,20 °C,30 °C\n0.8,936,929\n0.2,815,806.4",
+        "x1,rho [kg/m3]\nT = 293.15 K\n0.2,936\n0.8,815\nT = 303.15 K\n0.2,929\n0.8,806.4",
     ],
 )
-def test_other_matrices_of_a_mixture(tmp_path, text):
-    rows = read(tmp_path, f"# fluid: ethanol (1) + water (2)\n{text}", None).rows
+@pytest.mark.parametrize("title", ["# fluid:", "Table 2. Densities of the binary system"])
+def test_other_matrices_of_a_mixture(tmp_path, title, text):
+    rows = read(tmp_path, f"{title} ethanol (1) + water (2)\n{text}", None).rows
     (expected,) = read_all(FILES / "compositions-side-by-side.csv", None)
     both = rows.round(9).merge(expected.rows.round(9), on=["T_K", "x_Ethanol"])
     assert len(both) == len(rows) == 4
@@ -138,7 +140,8 @@ def test_rows_above_the_boiling_point_are_not_at_one_atmosphere(tmp_path):
     assert "line 5" in data.notes[0]
 
 
-def test_an_instruments_sample_is_checked():
+def test_an_instruments_sample_is_checked(tmp_path):
+    assert "are of toluene" in refusal(tmp_path, f"Sample,toluene\n{AMBIENT}", "benzene")
     with pytest.raises(InputError, match="the data are of toluene"):
         read_all(FILES / "dsc-export.csv", "benzene")
 

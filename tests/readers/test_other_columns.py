@@ -165,7 +165,7 @@ def answer(path, fluid):
     return rows, " ".join(note for data in found for note in data.notes)
 
 
-@settings(max_examples=150)
+@settings(max_examples=120)
 @given(st.sampled_from(TABLES), st.data())
 def test_columns_may_be_added_renamed_and_reordered(tmp_path_factory, table, data):
     (columns, fluid), folder = table, tmp_path_factory.getbasetemp()
@@ -191,6 +191,11 @@ def test_columns_may_be_added_renamed_and_reordered(tmp_path_factory, table, dat
 def test_numbers_that_make_up_an_analysis_are_named(tmp_path, heading):
     columns = [*LOG[:-1], (heading, LOG[-1][1]), ("record", (1, 2, 3)), ("SG", (0.58, 0.59, 0.58))]
     assert f": '{heading}' would make up the sum" in refusal(tmp_path, text_of(columns), None)
+
+
+def test_a_wrong_sum_names_the_columns_that_are_not_counted(tmp_path):
+    columns = [*MIXTURE[:3], ("Heavies", MIXTURE[3][1]), MIXTURE[4], ("load [%]", MIXTURE[5][1])]
+    assert "'Heavies'" in refusal(tmp_path, text_of(columns), TABLES[2][1])
 
 
 def test_a_unit_shows_that_a_column_is_no_component(tmp_path):

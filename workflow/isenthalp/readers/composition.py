@@ -118,7 +118,8 @@ def with_composition(table: Readings, substance: Substance | None) -> Readings:
     by_name = {component.name: component for component in stated}
     found = [by_name.get(c.name) or _component(c.name, substance) for c in columns]
     _check_columns(table, columns, found)
-    notes = [*table.notes, *check_other_columns(table, columns)]
+    doubts = check_other_columns(table, columns)
+    notes = table.notes + doubts
     table = replace(
         table, extras=table.extras.drop(columns=[c.heading for c in columns]), notes=notes
     )
@@ -143,7 +144,7 @@ def with_composition(table: Readings, substance: Substance | None) -> Readings:
         raise InputError(
             f"{table.place.at(table.lines[wrong])}: the composition under {headings} sums to "
             f"{total[wrong][0]:.6g}, not 1. Correct it, give each component a column, or map the "
-            "columns to `ignore`."
+            f"columns to `ignore`. {' '.join(doubts)}".rstrip()
         )
     fractions = fractions / np.where(is_blank, np.nan, total)[:, None]
     composition = by_mole(tuple(components), fractions, u, columns[0].by_mass)

@@ -180,8 +180,8 @@ def check_other_columns(table: Readings, columns: list[FractionColumn]) -> list[
                 "composition, but no such component is known. Head it with its component's name. "
                 "If it is none, add a unit in square brackets, as in 'SG [air = 1]'."
             )
-        largest = _MINOR if _CLOSED < np.median(abs(gap)) < _MINOR else _CLOSED
-        doubtful = [name for name, x in strays.items() if columns and np.median(x) < largest]
+        largest = max(_MINOR, before) if np.median(abs(gap)) > _CLOSED else _CLOSED
+        doubtful = [name for name, x in strays.items() if columns and np.median(x) <= largest]
     doubtful += [
         n for n in extras.columns if columns and is_fraction_heading(n) and n[0] not in "uU"
     ]

@@ -40,13 +40,10 @@ def _ilthermo(record: dict[str, Any]) -> Grid:
     lines += [*(record.get("constr") or []), "Uncertainties are expanded, with k = 2"]
     header = [without_html(column[0]) for column in record["dhead"]]
     rows = [
-        [" ± ".join(map(str, cell[:2])) for cell in [*map(_as_list, row)]] for row in record["data"]
+        [" ± ".join(map(str, [cell[0], *filter(None, cell[1:2])])) for cell in row]
+        for row in record["data"]
     ]
     return Grid.of_rows([*([f"# {without_html(line)}"] for line in lines), header, *rows])
-
-
-def _as_list(cell: object) -> list[object]:
-    return [part for part in (cell if isinstance(cell, list) else [cell]) if part is not None]
 
 
 def parse_json(text: str, file: str) -> Element | Grid:

@@ -35,7 +35,8 @@ def _names_sources(column: "pd.Series[str]") -> bool:
         return True
     is_cited = bool(labels) and all(map(_CITATION.match, labels))
     if _SOURCE_HEADING.fullmatch(str(column.name)):  # but it may hold values, or number the rows
-        return is_cited or (repeats and not any(re.fullmatch(r"\d*[.,]\d+", s) for s in labels))
+        is_plain = repeats or not re.match("(?i)ref|set", str(column.name))
+        return is_cited or (is_plain and not any(re.fullmatch(r"\d*[.,]\d+", s) for s in labels))
     return is_cited and repeats
 
 

@@ -102,7 +102,8 @@ def row_analyses(data: Dataset, fluid: Substance | None, how: LogOptions) -> Row
     moles = pd.DataFrame(amounts @ matrix.to_numpy(), columns=matrix.columns)
     moles = moles.div(moles.sum(axis=1), axis=0)
     if problems.astype(bool).all():
-        raise InputError(f"{data.file}: no row has a usable analysis. {problems[0]}")
+        others = "".join(f" '{name}' is not counted." for name in data.extras.columns[:20])
+        raise InputError(f"{data.file}: no row has a usable analysis. {problems[0]}{others}")
     return RowAnalyses(moles.loc[:, moles.max() > 0], problems, notes)
 
 

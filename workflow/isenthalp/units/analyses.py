@@ -29,6 +29,7 @@ _CARBONS = {name[2:].lower(): carbons for carbons, name in _ALKANES.items()}
 _CUT = re.compile(rf"(?:c(10|[4-9])|({'|'.join(_CARBONS)})(s?))(\+|plus|andheavier)?")
 _ALKANE_FORMULA = re.compile(r"(?i)(n|i|iso|neo)?C(\d+)H(\d+)(\+?)")
 _USUAL_ISOMERS = {"C2H4": "Ethylene", "C3H6": "Propylene", "C6H6": "Benzene", "C7H8": "Toluene"}
+_USUAL_ISOMERS |= {"NC11": "n-Undecane", "NC12": "n-Dodecane"}
 # What stands in for a minor hydrocarbon that a model lacks: an alkane with as many carbons.
 _STAND_INS = {
     "Ethane": ("Ethylene",),

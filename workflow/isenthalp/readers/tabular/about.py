@@ -10,16 +10,13 @@ from isenthalp.readers.tabular.grid import COMMENT
 from isenthalp.units.fluid_labels import is_compound
 
 _ENTRY = re.compile(
-    r"(fluid|substance|kind|source|doi|licen[cs]e|decimal|formula|phase"
-    r"|sample(?: name)?|compound|origin(?=: ThermoML))\s*[:=][\s,;]*(.+)",
-    re.IGNORECASE | re.DOTALL,
+    r"(?is)(fluid|substance|kind|source|doi|licen[cs]e|decimal|formula|phase|origin(?=: ThermoML)"
+    r"|sample|compound)(?:\s*[:=]|(?<=sample)(?: name)?\s*[:=\t,;])[\s,;]*(.+)"
 )
-_SYNONYMS = {
-    "substance": "fluid",
-    "license": "licence",
-    "sample name": "sample",
-    "compound": "sample",
-}
+_NUMBERED = re.compile(
+    r"(?:^|\b(?:of|for|system|mixtures?) )((?:(?! of | for ).)+? \(1\) \+ .+\(\d\))"
+)
+_SYNONYMS = {"substance": "fluid", "license": "licence", "compound": "sample"}
 KINDS: dict[str, Kind] = {
     "measured": "measured",
     "measurement": "measured",
@@ -48,6 +45,10 @@ def read_about(prose: Iterable[tuple[int, str]], place: Place, before: About) ->
     found: dict[str, str] = {}
     for line, text in prose:
         key, value = entry(text) or ("", "")
+        if not key and (title := _NUMBERED.search(text[:300])):  # of ethanol (1) + water (2)
+            found.setdefault(
+                "sample", re.sub(r"^.*\b(system|mixtures?) |[{}#]", "", title[1]).strip()
+            )
         if key == "doi":
             key, value = "source", f"doi:{value}"
         if key in _CHOICES:

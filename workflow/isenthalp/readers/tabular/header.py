@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from isenthalp.errors import InputError, suggestion
-from isenthalp.readers.readings import QUANTITIES, Place
+from isenthalp.readers.readings import AT_STATE, QUANTITIES, Place
 from isenthalp.readers.tabular.grid import COMMENT, Grid
 from isenthalp.readers.tabular.headings import Heading, meanings, read_heading, read_headings
 from isenthalp.units.quantities import bare_unit, is_unit
@@ -222,7 +222,10 @@ def _header(
 def _is_header(headings: list[Heading]) -> bool:
     named = {heading.quantity for heading in headings if heading.quantity}
     states = [q for q in named if QUANTITIES[q].dimension in ("temperature", "pressure")]
-    return len(named - {"quality"}) > 1 and bool(states)
+    # Papers set a mixture's rows under lines such as "T = 300 K".
+    is_mixture = any(re.fullmatch(r"[xw](\d|_\w+|\(.+\))", heading.text) for heading in headings)
+    has_property = any(heading.unit and heading.quantity in AT_STATE for heading in headings)
+    return (len(named - {"quality"}) > 1 and bool(states)) or (is_mixture and has_property)
 
 
 class Headers:

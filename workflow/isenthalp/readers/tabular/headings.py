@@ -46,11 +46,12 @@ _NAMES = {
     "tsat saturationtemperature boilingtemperature",
     "p": f"{' '.join(_P)} druck pression presión pressione",
     "rho": "rho d dens density massdensity molardensity amountdensity rhom rhon rhomass rhomolar "
-    "specificdensity dichte densité densidad",
+    "specificdensity densities dichte densité densidad",
     "v": "v vm vol volume molarvolume specificvolume",
     "Z": "z zfactor compfactor compressibility compressibilityfactor compressionfactor",
     "w": "w c u a v sos speed velocity soundspeed speedofsound soundspd soundvelocity "
-    "velocityofsound sonicvelocity ultrasonicspeed ultrasonicvelocity schallgeschwindigkeit",
+    "velocityofsound sonicvelocity ultrasonicspeed ultrasonicvelocity schallgeschwindigkeit "
+    "speedsofsound soundspeeds",
     "cp": "cp cpm cpmass cpmolar isobaricheatcapacity isobaricspecificheat "
     "isobaricspecificheatcapacity specificisobaricheatcapacity molarisobaricheatcapacity "
     f"isobaricmolarheatcapacity {_heat_capacity('', 'atconstantpressure', *_AT_SATURATION)}",
@@ -100,7 +101,7 @@ _COVERAGE = re.compile(
 _SCALE = re.compile(r"(?:10\^(-?\d\d?)|1(0+))(?![\d.]) ?[·*×]? ?")
 _AS_UNIT = re.compile(r" ?(?:\[[^\[\]]*\]|\((?:[^()]|\([^()]*\))*\)|[/,].*)")
 _QUALIFIER = re.compile(
-    r"(?i:^(?:cell|sample|fluid|gas|liquid)[ _](?=\w))|[ᵃᵇᶜᵈᵉ]"
+    r"(?i:^(?:cell|sample|set|bath|fluid|gas|liquid)[ _](?=\w))|[ᵃᵇᶜᵈᵉ]"
     r"|(?<=[)\]]) ?(?:[a-e]|(?i:exp|expt|experimental|meas|measured)\.?)$"
 )
 _WEBBOOK_PHASE = re.compile(r" ?\(([lv]), ")  # Density (l, mol/l)
