@@ -198,6 +198,11 @@ def test_a_wrong_sum_names_the_columns_that_are_not_counted(tmp_path):
     assert "'Heavies'" in refusal(tmp_path, text_of(columns), TABLES[2][1])
 
 
+def test_main_components_may_be_the_unknown_ones(tmp_path):
+    columns = [*LOG[:3], ("AI-1", LOG[3][1]), ("AI-2", LOG[4][1]), *LOG[5:]]
+    assert "'AI-1' and 'AI-2' would make up" in refusal(tmp_path, text_of(columns), None)
+
+
 def test_a_unit_shows_that_a_column_is_no_component(tmp_path):
     columns = [*LOG[:-1], ("leak [kg/s]", LOG[-1][1])]
     assert list(read(tmp_path, text_of(columns), None).extras) == ["leak [kg/s]"]

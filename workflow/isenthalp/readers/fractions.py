@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from itertools import product
+from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +32,6 @@ _OTHER_UNIT = re.compile(r"\[.+\]|\(.*/.*\)")
 _ROWS_SUMMED = 200
 _MOST_STRAYS = 10  # columns, of which every choice is tried
 _CLOSED = 5e-4  # rounding leaves a whole analysis this near to 1
-_MINOR = 0.05  # what normalising may hide
 _USUAL_COVERAGE = 2.0
 # A column of fractions without a unit is in percent if a row's sum exceeds this.
 _MAX_SUM_OF_FRACTIONS = 1.5
@@ -156,6 +155,16 @@ def _strays(extras: pd.DataFrame, scale: float) -> dict[str, Floats]:
     return found
 
 
+def _closing(strays: dict[str, Floats], gap: Floats) -> list[str]:
+    """Return the columns whose sum is the gap, if there are such."""
+    names = [name for name, x in strays.items() if np.median(x - gap) < _CLOSED][:_MOST_STRAYS]
+    choices = np.array([*product([0, 1], repeat=len(names))])
+    misses = abs(gap - choices @ np.reshape([strays[name] for name in names], (-1, len(gap))))
+    best = int(misses.mean(axis=1).round(12).argmin())
+    is_closed = np.median(misses[best]) < _CLOSED and misses[best].mean() < abs(gap).mean() / 2
+    return list(compress(names, choices[best])) if is_closed else []
+
+
 def check_other_columns(table: Readings, columns: list[FractionColumn]) -> list[str]:
     """Refuse columns of numbers that would make up the sum of the fractions. Returns notes.
 
@@ -163,27 +172,19 @@ def check_other_columns(table: Readings, columns: list[FractionColumn]) -> list[
     """
     rows = slice(None, None, len(table.lines) // _ROWS_SUMMED + 1)
     extras = table.extras.iloc[rows].drop(columns=[column.heading for column in columns])
-    gap = 1 - sum((np.nan_to_num(c.values[rows]) for c in columns), np.zeros(len(extras)))
-    before, doubtful = float(abs(gap).mean()), []
-    for scale in [max(column.scale for column in columns)] if columns else (1.0, 1e-2):
-        strays = _strays(extras, scale)
-        fitting = [name for name, x in strays.items() if np.median(x - gap) < _CLOSED]
-        fitting = fitting[:_MOST_STRAYS]
-        choices = np.array([*product([0, 1], repeat=len(fitting))])
-        misses = abs(gap - choices @ np.reshape([strays[name] for name in fitting], (-1, len(gap))))
-        best = int(misses.mean(axis=1).round(12).argmin())
-        names = [name for name, is_in in zip(fitting, choices[best], strict=True) if is_in]
-        is_closed = np.median(misses[best]) < _CLOSED and misses[best].mean() < before / 2
-        if is_closed and len(names) > (not columns):
+    total = sum((np.nan_to_num(c.values[rows]) for c in columns), np.zeros(len(extras)))
+    scale = max((column.scale for column in columns), default=1.0)
+    is_whole = np.median(abs(1 - total)) <= _CLOSED
+    doubtful = [n for n in extras.columns if is_fraction_heading(n) and not _UNCERTAINTY.match(n)]
+    # Without the main components, percentages look like fractions.
+    for factor in (1.0, 1e-2) if scale == 1 and not is_whole else (1.0,):
+        strays = _strays(extras, scale * factor)
+        if len(names := _closing(strays, 1 - total * factor)) > (not columns):
             raise InputError(
                 f"{table.place}: {' and '.join(map(repr, names))} would make up the sum of a "
                 "composition, but no such component is known. Head it with its component's name. "
                 "If it is none, add a unit in square brackets, as in 'SG [air = 1]'."
             )
-        largest = max(_MINOR, before) if np.median(abs(gap)) > _CLOSED else _CLOSED
-        doubtful = [name for name, x in strays.items() if columns and np.median(x) <= largest]
-    doubtful += [
-        n for n in extras.columns if columns and is_fraction_heading(n) and n[0] not in "uU"
-    ]
-    note = f"{table.place}: not counted as a component: {', '.join(map(repr, doubtful))}."
-    return [note] if doubtful else []
+        doubtful += [name for name, x in strays.items() if not is_whole or np.median(x) <= _CLOSED]
+    listed = ", ".join(map(repr, dict.fromkeys(doubtful)))
+    return [f"{table.place}: not counted as a component: {listed}."] if columns and listed else []
