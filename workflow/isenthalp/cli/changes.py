@@ -6,6 +6,7 @@ from math import isnan
 from pathlib import PurePosixPath
 
 from isenthalp.formats.files import with_nulls
+from isenthalp.publish.data_sets import DataChange
 from isenthalp.publish.diff import Change, Movement, by_model
 from isenthalp.words import counted
 
@@ -61,6 +62,10 @@ def _describe(change: Change) -> list[str]:
         lines.append(f"relabelled: {labels}")
     for count, how in ((change.rows_added, "added"), (change.rows_removed, "removed")):
         lines += [f"{counted(count, 'row')} {how}"] * bool(count)
+    if count := change.rows_recomputed:
+        lines.append(
+            f"the old fit was evaluated at the {counted(count, 'new state')}, to compare them"
+        )
     return [f"{_title(change)}:", *(f"  {line}" for line in lines)]
 
 
@@ -82,7 +87,22 @@ def change_lines(
     return lines + [f"And {counted(left_out, 'more model')}."] * bool(left_out)
 
 
-def change_json(changes: list[Change], compared: int) -> str:
+def data_lines(changes: list[DataChange], most: int | None = None) -> list[str]:
+    lines = []
+    for change in changes[:most]:
+        is_part = change.dataset != PurePosixPath(change.file).stem
+        name = ", ".join(
+            filter(
+                None, [change.file, change.dataset * is_part, change.doi and f"doi:{change.doi}"]
+            )
+        )
+        lines.append(f"  {change.fluid}: {change.change} {name} ({change.how})")
+    left_out = len(changes) - len(lines)
+    more = [f"  and {left_out:,} more"] * bool(left_out)
+    return ["Data sets:", *lines, *more] if changes else []
+
+
+def change_json(changes: list[Change], compared: int, data: list[DataChange]) -> str:
     records = []
     for change in changes:
         record = {"table": change.tables[0]} | vars(change)
@@ -92,4 +112,5 @@ def change_json(changes: list[Change], compared: int) -> str:
             largest = movement.largest._asdict() if movement.largest else None
             record[kind] = asdict(movement) | {"largest": largest}
         records.append(record)
-    return json.dumps(with_nulls({"compared": compared, "changes": records}))
+    sets = [change._asdict() for change in data]
+    return json.dumps(with_nulls({"compared": compared, "changes": records, "datasets": sets}))

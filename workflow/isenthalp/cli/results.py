@@ -10,7 +10,7 @@ import typer
 
 from isenthalp.cli.run import StudyFolder
 from isenthalp.errors import InputError
-from isenthalp.words import counted
+from isenthalp.words import counted, listed
 
 _MOST_FAULTS = 50
 
@@ -30,10 +30,24 @@ class Kind(StrEnum):
 class Format(StrEnum):
     CSV = "csv"
     XLSX = "xlsx"
+    LATEX = "latex"
+    TAIT = "tait"
+    DEVIATIONS = "deviations"
     COOLPROP = "coolprop"
 
 
-_SUFFIXES = {Format.CSV: ".csv", Format.XLSX: ".xlsx", Format.COOLPROP: ".json"}
+_TABLES = (".csv", ".xlsx", ".tex")
+_OF_TABLES = {"--isobar", "--units", "--columns", "--matrix", "--coverage"}
+# Each format's suffixes, and the options that it takes beside --fluid and --eos.
+_FORMATS = {
+    Format.CSV: ((".csv",), _OF_TABLES),
+    Format.XLSX: ((".xlsx",), _OF_TABLES),
+    Format.LATEX: ((".tex",), _OF_TABLES),
+    Format.DEVIATIONS: ((".svg",), {"--units", "--columns"}),
+    Format.TAIT: (_TABLES, set()),
+    Format.COOLPROP: ((".json",), set()),
+}
+_USUAL_COVERAGE = 2.0
 
 
 def publish(
@@ -76,18 +90,41 @@ def diff(
     ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI.")] = False,
 ) -> None:
-    """Show which tables moved, how far and where."""
-    from isenthalp.cli.changes import change_json, change_lines
+    """Show which data sets changed, and which tables moved, how far and where."""
+    from isenthalp.cli.changes import change_json, change_lines, data_lines
+    from isenthalp.publish.data_sets import data_changes
     from isenthalp.publish.diff import compare
     from isenthalp.publish.read import open_results
 
-    found = compare(open_results(old), open_results(new))
-    print(change_json(*found) if as_json else "\n".join(change_lines(*found, each_table)))
+    sides = open_results(old), open_results(new)
+    found, data = compare(*sides), data_changes(*sides)
+    if as_json:
+        print(change_json(*found, data))
+    else:
+        print(*change_lines(*found, each_table), *data_lines(data), sep="\n")
+
+
+def _format_of(to: Path, asked: Format | None, options: list[str]) -> Format:
+    suffix = to.suffix.lower()
+    chosen = asked or next(
+        (f for f, (suffixes, _) in _FORMATS.items() if suffixes == (suffix,)), None
+    )
+    if chosen is None or (chosen == Format.COOLPROP and not asked):
+        raise InputError(
+            f"{to} must end in .csv or .xlsx, in .tex, or for plots in .svg. For CoolProp, add "
+            "--format coolprop."
+        )
+    suffixes, allowed = _FORMATS[chosen]
+    if suffix not in suffixes:
+        raise InputError(f"{to} must end in {' or '.join(suffixes)}, for --format {chosen}.")
+    if unused := [option for option in options if option not in allowed]:
+        raise InputError(f"--format {chosen} has no use for {listed(unused)}. Leave that out.")
+    return chosen
 
 
 def export(
     source: Source,
-    to: Annotated[Path, typer.Option(help="A .csv or .xlsx file; for CoolProp, a .json file.")],
+    to: Annotated[Path, typer.Option(help="A .csv, .xlsx, .tex, .svg or .json file.")],
     table: Annotated[Kind, typer.Option(help="Which kind of table.")] = Kind.TABLES,
     fluid: Annotated[Several, typer.Option(help="Only this fluid. May be repeated.")] = None,
     eos: Annotated[Several, typer.Option(help="Only this model. May be repeated.")] = None,
@@ -97,35 +134,61 @@ def export(
     units: Annotated[
         Several, typer.Option(help="Instead of SI: degC,barg,K/bar,kg/m3,kJ/kg")
     ] = None,
+    columns: Annotated[
+        Several, typer.Option(help="Only these properties, with their u: rho,kappa_T,mu_JT")
+    ] = None,
+    matrix: Annotated[
+        bool, typer.Option("--matrix", help="Temperatures down and pressures across, rounded.")
+    ] = False,
+    coverage: Annotated[
+        float | None,
+        typer.Option(help="Round by U = k·u with this k. For --matrix and LaTeX it is 2."),
+    ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file.")] = False,
     file_format: Annotated[
         Format | None,
-        typer.Option("--format", help="coolprop writes a fluid's fit. Else the suffix decides."),
+        typer.Option("--format", help="tait and coolprop write a fit. Else the suffix decides."),
     ] = None,
 ) -> None:
-    """Write chosen tables to CSV or Excel, in your units; or a fitted fluid for CoolProp."""
-    if file_format and to.suffix.lower() != _SUFFIXES[file_format]:
-        raise InputError(f"{to} must end in {_SUFFIXES[file_format]}, for --format {file_format}.")
-    if not file_format and to.suffix.lower() not in (".csv", ".xlsx"):
-        raise InputError(f"{to} must end in .csv or .xlsx. For CoolProp, add --format coolprop.")
+    """Write tables in your units; a paper's tables, Tait equation or plots; or a CoolProp fluid."""
+    options = {"--isobar": isobar, "--units": units, "--columns": columns, "--matrix": matrix}
+    given = [name for name, value in options.items() if value]
+    file_format = _format_of(to, file_format, given + ["--coverage"] * (coverage is not None))
+    if coverage is not None and not 1 <= coverage <= 10:
+        raise InputError(
+            f"--coverage is a factor from 1 to 10, not {coverage:g}. For 95 %, give 2."
+        )
     if to.exists() and not overwrite:
         raise InputError(f"{to} exists already. Choose another name, or add --overwrite.")
-    from isenthalp.export import tables as exporter
+    from isenthalp.export.tables import Choice
+    from isenthalp.export.units import read_units
     from isenthalp.publish.read import open_tables
 
+    choice = Choice(table.value, fluid or (), eos or (), isobar or (), columns or ())
+    shown = read_units(units or ())
     if file_format == Format.COOLPROP:
         from isenthalp.export.fits import export_to_coolprop
 
-        if isobar or units or any(name.lower() != "helmholtz" for name in eos or ()):
-            raise InputError(
-                "--format coolprop writes the whole helmholtz fit, in SI. Leave out --eos, "
-                "--isobar and --units."
-            )
-        print(export_to_coolprop(open_tables(source, "fits"), fluid or (), to))
-    else:
-        choice = exporter.Choice(table.value, fluid or (), eos or (), isobar or ())
+        if any(name.lower() != "helmholtz" for name in choice.models):
+            raise InputError("--format coolprop writes the helmholtz fit. Leave out --eos.")
+        print(export_to_coolprop(open_tables(source, "fits"), choice.fluids, to))
+    elif file_format == Format.TAIT:
+        from isenthalp.export.tait import export_tait
+
+        print(export_tait(open_tables(source, "fits"), choice, to))
+    elif file_format == Format.DEVIATIONS:
+        from isenthalp.export.deviations import export_deviations
+
+        print(export_deviations(open_tables(source, "fits"), choice, shown, to))
+    elif matrix or coverage or file_format == Format.LATEX:
+        from isenthalp.export.manuscript import manuscript
+
         results = open_tables(source, table.value)
-        rows = exporter.export(results, choice, exporter.read_units(units or ()), to)
+        print(manuscript(results, choice, shown, coverage or _USUAL_COVERAGE, matrix).write(to))
+    else:
+        from isenthalp.export.tables import export as export_rows
+
+        rows = export_rows(open_tables(source, table.value), choice, shown, to)
         print(f"Wrote {counted(rows, 'row')} to {to}. Check each row's status before using it.")
     _warn_if_stale(Path(source).resolve())
 

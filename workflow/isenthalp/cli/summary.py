@@ -21,13 +21,15 @@ def refit_lines(results: Path, replaced: set[str]) -> list[str]:
     """How the tables that a build replaced have moved."""
     if not replaced:
         return []
-    from isenthalp.cli.changes import change_lines
+    from isenthalp.cli.changes import change_lines, data_lines
+    from isenthalp.publish.data_sets import data_changes
     from isenthalp.publish.diff import compare
     from isenthalp.publish.read import open_results
 
     previous = results / PREVIOUS
     try:
-        found = compare(open_results(previous), open_results(results), replaced)
+        sides = open_results(previous), open_results(results)
+        found, data = compare(*sides, replaced), data_changes(*sides)
     except InputError:
         return [f"The replaced tables are in {previous}. One is damaged, so none was compared."]
     head, *lines = change_lines(*found, most=_MOST_MODELS)
@@ -36,6 +38,7 @@ def refit_lines(results: Path, replaced: set[str]) -> list[str]:
         "",
         f"Rebuilt: {head}",
         *lines,
+        *data_lines(data, _MOST_MODELS),
         f"The replaced tables are kept. Compare with: {command}",
     ]
 

@@ -9,32 +9,14 @@ import pandas as pd
 
 from isenthalp.errors import InputError, suggestion
 from isenthalp.export.spreadsheet import write_csv, write_workbook
+from isenthalp.export.units import comma_separated, converted, heading, symbol_of
 from isenthalp.formats.columns import COLUMNS
 from isenthalp.formats.layouts import LAYOUTS
 from isenthalp.formats.parquet import read_about
 from isenthalp.publish.read import Results, no_tables
-from isenthalp.units.quantities import Dimension, parse_quantity, read_unit, to_si
+from isenthalp.units.quantities import parse_quantity, to_si
 
-# By a column's SI unit: what the user's unit must measure, and how the column's name ends.
-_CONVERTED: dict[str, tuple[Dimension, str]] = {
-    "K": ("temperature", "_K"),
-    "Pa": ("pressure", "_Pa"),
-    "K/Pa": ("Joule-Thomson coefficient", "_K_per_Pa"),
-    "mol/m3": ("density", "_mol_per_m3"),
-    "J/(mol K)": ("heat capacity", "_J_per_mol_K"),
-    "J/mol": ("enthalpy", "_J_per_mol"),
-    "m/s": ("speed", "_m_per_s"),
-}
-_UNCONVERTED = {
-    "1/K": "_per_K",
-    "1/Pa": "_per_Pa",
-    "Pa/K": "_Pa_per_K",
-    "kg/m3": "_kg_per_m3",
-    "J/kg": "_J_per_kg",
-}
-# A molar column, and the column that holds the same by mass.
-_BY_MASS = {"rho_mol_per_m3": "rho_kg_per_m3", "preheat_J_per_mol": "preheat_J_per_kg"}
-_ROUNDING = 1e-11  # relative, of a conversion to SI
+Notes = list[tuple[str, str]]  # each with its kind
 
 
 @dataclass(frozen=True)
@@ -45,60 +27,14 @@ class Choice:
     fluids: Sequence[str] = ()
     models: Sequence[str] = ()
     isobars: Sequence[str] = ()
+    written_columns: Sequence[str] = ()  # each may list several, with commas
+
+    @property
+    def columns(self) -> list[str]:
+        return comma_separated(self.written_columns)
 
 
-def _si_unit_of(unit: str) -> str:
-    for si, (dimension, _) in _CONVERTED.items():
-        try:
-            to_si(1.0, unit, dimension, molar_mass=1.0)
-        except InputError:
-            continue
-        return si
-    kinds = ", ".join(dimension for dimension, _ in _CONVERTED.values())
-    raise InputError(
-        f"'{unit}' is not a unit of any of: {kinds}. Write for example --units degC,barg,K/bar."
-    )
-
-
-def read_units(written: Sequence[str]) -> dict[str, str]:
-    """By SI unit, the one that replaces it."""
-    units: dict[str, str] = {}
-    for unit in filter(None, (part.strip() for text in written for part in text.split(","))):
-        si = _si_unit_of(unit)
-        if units.setdefault(si, unit) != unit:
-            raise InputError(f"{units[si]} and {unit} both measure {_CONVERTED[si][0]}. Keep one.")
-    return units
-
-
-def _from_si(values: "pd.Series[float]", name: str, unit: str, molar_mass: float | None) -> Any:
-    dimension = _CONVERTED[str(COLUMNS[name].unit)][0]
-    # Every unit is a straight line in SI. A long step keeps its offset out of its slope's digits.
-    zero, far = (to_si(value, unit, dimension, molar_mass) for value in (0.0, 2.0**30))
-    slope = (far - zero) / 2.0**30
-    if name.startswith("u_") or name == "p_internal_Pa":  # differences have no gauge or offset
-        return values / slope
-    converted = (values - zero) / slope
-    # Give back the number that was typed, before it became SI or an isobar of whole pascals.
-    slack = 0.5 * (values == values.round()) if name == "p_Pa" else 0
-    slack = (slack + _ROUNDING * values.abs()) / slope
-    shortest = converted
-    for decimals in range(6, -1, -1):
-        short = converted.round(decimals)
-        shortest = short.where((short - converted).abs() <= slack, shortest)
-    return shortest + 0.0
-
-
-def _heading(name: str, units: dict[str, str]) -> str:
-    """As in a data file: `T [degC]`, `u(mu_JT) [K/bar]`."""
-    si = COLUMNS[name].unit
-    if si is None or si == "1":
-        return name
-    symbol = name.removesuffix(_CONVERTED[si][1] if si in _CONVERTED else _UNCONVERTED.get(si, ""))
-    symbol = f"u({symbol[2:]})" if symbol.startswith("u_") else symbol
-    return f"{symbol} [{units.get(si, si)}]"
-
-
-def _among(wanted: Sequence[str], present: Sequence[str], what: str) -> list[str]:
+def among(wanted: Sequence[str], present: Sequence[str], what: str) -> list[str]:
     known = {name.casefold(): name for name in present}
     for name in wanted:
         if name.casefold() not in known:
@@ -108,24 +44,7 @@ def _among(wanted: Sequence[str], present: Sequence[str], what: str) -> list[str
     return [known[name.casefold()] for name in wanted] or list(present)
 
 
-def _converted(frame: pd.DataFrame, about: dict[str, Any], units: dict[str, str]) -> pd.DataFrame:
-    """One file's rows in the user's units. A unit by mass leaves one of two twin columns."""
-    molar_mass = about["provenance"].get("molar_mass_kg_per_mol")
-    for name, si in about["units"].items():
-        if si not in units:
-            continue
-        values, mass = frame[name], molar_mass
-        if (
-            _BY_MASS.get(name) in about["units"]
-            and read_unit(units[si], _CONVERTED[si][0]).mass_power
-        ):
-            values, mass = frame[_BY_MASS[name]], 1.0
-            frame = frame.drop(columns=_BY_MASS[name])
-        frame = frame.assign(**{name: _from_si(values, name, units[si], mass)})
-    return frame
-
-
-def _notes(provenance: dict[str, Any]) -> list[tuple[str, str]]:
+def _notes(provenance: dict[str, Any]) -> Notes:
     """What a workbook says of a table beside its columns: the zero of h and s, and the sources."""
     notes = [("zero", provenance["zero"])] if provenance.get("zero") else []
     for data in (*provenance.get("data", []), *provenance.get("equations", [])):
@@ -134,22 +53,22 @@ def _notes(provenance: dict[str, Any]) -> list[tuple[str, str]]:
     return notes
 
 
-class _Rows(NamedTuple):
+class Rows(NamedTuple):
     frame: pd.DataFrame
     layout: str
-    notes: list[tuple[str, str]]
+    notes: Notes
 
 
-def _read(results: Results, choice: Choice, units: dict[str, str]) -> _Rows:
+def read_rows(results: Results, choice: Choice, units: dict[str, str]) -> Rows:
     """The chosen rows, converted."""
     paths = [PurePosixPath(name) for name in results.names(choice.kind)]
     if not paths:
         raise no_tables(results, choice.kind)
     fluid_of = {path: path.with_suffix("").parts[1] for path in paths}
-    fluids = _among(choice.fluids, list(dict.fromkeys(fluid_of.values())), "fluid")
+    fluids = among(choice.fluids, list(dict.fromkeys(fluid_of.values())), "fluid")
     isobars = {round(parse_quantity(text, "pressure")): text for text in choice.isobars}
     models, pressures, frames = dict[str, None](), set[int](), []
-    notes: list[tuple[str, str]] = []
+    notes: Notes = []
     for path in (path for path in paths if fluid_of[path] in fluids):
         with results.parquet(str(path)) as file:
             about, frame = read_about(file.schema_arrow, path), file.read().to_pandas()
@@ -159,34 +78,62 @@ def _read(results: Results, choice: Choice, units: dict[str, str]) -> _Rows:
         if isobars:
             frame = frame[frame["p_Pa"].round().isin(isobars)]
             pressures.update(frame["p_Pa"].round().unique())
-        frames.append(_converted(frame, about, units))
+        frames.append(converted(frame, about, units))
         if len(frame):
             notes += _notes(about["provenance"])
-    _among(choice.models, list(models), "model")
+    among(choice.models, list(models), "model")
     for pascals in isobars.keys() - pressures:
         raise InputError(
             f"these tables have no isobar at {isobars[pascals]} ({pascals} Pa). Add it to the "
             "config, or leave out --isobar."
         )
-    return _Rows(pd.concat(frames, ignore_index=True), about["table"], list(dict.fromkeys(notes)))
+    if results.listing:
+        notes.append(("release", results.listing.version))
+    return Rows(pd.concat(frames, ignore_index=True), about["table"], list(dict.fromkeys(notes)))
+
+
+def read_columns(names: list[str], rows: Rows) -> list[str]:
+    """The properties that a user chose, each by its column or its symbol, such as kappa_T."""
+    numeric = [n for n in LAYOUTS[rows.layout].columns if COLUMNS[n].unit and n in rows.frame]
+    known = {symbol_of(name): name for name in reversed(numeric)} | {n: n for n in numeric}
+    known |= {"rho_kg_per_m3": "rho_mol_per_m3"} if "rho_kg_per_m3" not in known else {}
+    known |= {symbol.lower(): name for symbol, name in known.items()}
+    for name in names:
+        if known.get(name) not in rows.frame:
+            offered = dict.fromkeys(symbol_of(n) for n in numeric if not n.startswith("u_"))
+            raise InputError(
+                f"these tables have no column '{name}'.{suggestion(name, known)} Choose from "
+                f"{', '.join(offered)}. A study that an earlier version built has fewer."
+            )
+    return list(dict.fromkeys(known[name] for name in names))
+
+
+def _with_columns(rows: Rows, chosen: list[str]) -> Rows:
+    """Each chosen column keeps its u, and each row what identifies and judges it."""
+    wanted = (name for column in chosen for name in (column, f"u_{column}"))
+    names = dict.fromkeys(["fluid", "eos", *LAYOUTS[rows.layout].key, *wanted, "status", "reason"])
+    return rows._replace(frame=rows.frame[[name for name in names if name in rows.frame]])
+
+
+def about_sheet(headings: dict[str, str], units: dict[str, str], notes: Notes) -> pd.DataFrame:
+    """What the columns mean, and where their numbers come from."""
+    legend = [(text, COLUMNS[name].description) for name, text in headings.items()]
+    if to_si(0.0, units.get("Pa", "Pa"), "pressure"):
+        legend = [(h, text.replace("Absolute", "Gauge")) for h, text in legend]
+    return pd.DataFrame(legend + notes, columns=["column", "meaning"])
 
 
 def export(results: Results, choice: Choice, units: dict[str, str], path: Path) -> int:
-    """Write the chosen rows to a CSV file or a workbook, and return their number."""
-    frame, layout, notes = _read(results, choice, units)
-    headings = {name: _heading(name, units) for name in LAYOUTS[layout].columns if name in frame}
+    """Write the chosen rows to a CSV file or a workbook, unrounded, and return their number."""
+    rows = read_rows(results, choice, units)
+    if choice.columns:
+        rows = _with_columns(rows, read_columns(choice.columns, rows))
+    frame, layout, notes = rows
+    headings = {name: heading(name, units) for name in LAYOUTS[layout].columns if name in frame}
     own = {name: f"input_{name}" for name in frame if name in headings.values()}
     frame = frame.rename(columns=own | headings)
     if path.suffix.lower() == ".csv":
         write_csv(path, frame, for_people=True)
-        return len(frame)
-    legend = [(heading, COLUMNS[name].description) for name, heading in headings.items()]
-    pressure = units.get("Pa", "Pa")
-    if to_si(0.0, pressure, "pressure"):
-        legend = [(h, text.replace("Absolute", "Gauge")) for h, text in legend]
-    legend += notes
-    if results.listing:
-        legend.append(("release", results.listing.version))
-    about = pd.DataFrame(legend, columns=["column", "meaning"])
-    write_workbook(path, {choice.kind: frame, "about": about})
+    else:
+        write_workbook(path, {choice.kind: frame, "about": about_sheet(headings, units, notes)})
     return len(frame)

@@ -1,9 +1,10 @@
 """Compare two sets of results, table by table and row by row."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -13,9 +14,13 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
+from isenthalp.arrays import Floats
+from isenthalp.formats.parquet import read_about
+from isenthalp.labels import STATUSES
 from isenthalp.publish.read import Results, of_kind
 
 Rows = dict[str, NDArray[Any]]
+OldFit = Callable[[Floats, Floats], Rows]  # its rows at any temperatures and pressures
 
 # By folder: the columns that identify a row of one model, and the column that is followed.
 COMPARED = {
@@ -67,6 +72,7 @@ class Change:
     rows_added: int = 0
     rows_removed: int = 0
     rows_kept: int = 0
+    rows_recomputed: int = 0  # of those added, the ones compared with the old fit at their state
     ok: Movement = field(default_factory=Movement)  # rows that are ok on both sides
     flagged: Movement = field(default_factory=Movement)
     labels: Counter[str] = field(default_factory=Counter)  # such as "extrapolated → ok"
@@ -77,6 +83,7 @@ class Change:
         self.rows_added += other.rows_added
         self.rows_removed += other.rows_removed
         self.rows_kept += other.rows_kept
+        self.rows_recomputed += other.rows_recomputed
         self.ok.add(other.ok)
         self.flagged.add(other.flagged)
         self.labels += other.labels
@@ -123,16 +130,34 @@ def _movement(old: Rows, new: Rows, column: str, chosen: NDArray[np.bool_]) -> M
     return Movement(rows, shifted, with_u, beyond, largest)
 
 
-def _compare_rows(name: str, eos: str, old: Rows | None, new: Rows | None) -> Change:
+def _add_movements(change: Change, old: Rows, new: Rows) -> None:
+    ok = (old["status"] == "ok") & (new["status"] == "ok")
+    change.ok.add(_movement(old, new, change.column, ok))
+    change.flagged.add(_movement(old, new, change.column, ~ok))
+
+
+def _compare_with_fit(change: Change, old_fit: OldFit, old: Rows | None, new: Rows) -> None:
+    """A grid that follows the data moves with them, and may then share no state with the old."""
+    is_added = ~np.isin(new["T_K"], old["T_K"] if old else [])  # a table is one isobar
+    if is_added.any():
+        added = {name: values[is_added] for name, values in new.items()}
+        change.rows_recomputed = int(is_added.sum())
+        _add_movements(change, old_fit(added["T_K"], added["p_Pa"]), added)
+
+
+def _compare_rows(
+    name: str, eos: str, old: Rows | None, new: Rows | None, old_fit: OldFit | None
+) -> Change:
     key, column = COMPARED[name.partition("/")[0]]
     either = old or new or {}
     change = Change(either["fluid"][0], eos, column, [name])
     n_old, n_new = (len(rows["T_K"]) if rows else 0 for rows in (old, new))
+    if old_fit and new:
+        _compare_with_fit(change, old_fit, old, new)
     if old and new:
         old, new = _matched(old, new, key)
         change.rows_kept = len(new["T_K"])
-        ok = (old["status"] == "ok") & (new["status"] == "ok")
-        change.ok, change.flagged = (_movement(old, new, column, rows) for rows in (ok, ~ok))
+        _add_movements(change, old, new)
         labels = [label for label in ("status", "phase", "eos") if label in old]
         for label in labels:
             other = _differ(old[label], new[label])
@@ -180,30 +205,66 @@ def _by_model(file: pq.ParquetFile | None, kind: str, low: float, high: float) -
     return {eos: {n: values[chosen[eos]] for n, values in rows.items()} for eos in models}
 
 
-def _compare_table(name: str, sides: list[Results | None]) -> Iterator[Change]:
+def _compare_table(
+    name: str, sides: list[Results | None], old_fit: OldFit | None
+) -> Iterator[Change]:
     changes: dict[str, Change] = {}
     with ExitStack() as stack:
         files = [stack.enter_context(side.parquet(name)) if side else None for side in sides]
         for window in _windows(files):
             old, new = (_by_model(file, name.partition("/")[0], *window) for file in files)
             for eos in old | new:
-                change = _compare_rows(name, eos, old.get(eos), new.get(eos))
+                change = _compare_rows(name, eos, old.get(eos), new.get(eos), old_fit)
                 if changes.setdefault(eos, change) is not change:
                     changes[eos].add(change)
     return (c for c in changes.values() if c.alters_rows or c.rows_added or c.rows_removed)
 
 
+def _replaced_fit(old: Results, new: Results, folder: str) -> OldFit | None:
+    """The old side's fit for a folder of tables, if the new side has another."""
+    name = f"fits/{folder.removeprefix('tables/')}.json"
+    if not (old.has(name) and new.has(name)):
+        return None
+    with old.open(name) as first, new.open(name) as second:
+        if first.read() == second.read():
+            return None
+
+    @lru_cache(maxsize=1)
+    def model() -> Any:
+        from isenthalp.eos.registry import find_model
+        from isenthalp.state.properties import FluidModel
+
+        stored, cp = old.fit(name), "auto"
+        for table in [t for t in old.names("tables") if t.startswith(f"{folder}/")][:1]:
+            with old.parquet(table) as file:
+                cp = read_about(file.schema_arrow, table)["provenance"].get("cp", cp)
+        return FluidModel(stored.fluid, find_model(stored.fit.model), stored.fit, cp)
+
+    def rows(T: Floats, p: Floats) -> Rows:
+        states = model().evaluate(T, p)
+        status = np.array(STATUSES)[states.status]
+        return {"mu_JT_K_per_Pa": states.mu, "u_mu_JT_K_per_Pa": states.u_mu, "status": status}
+
+    return rows
+
+
 def compare(old: Results, new: Results, only: set[str] | None = None) -> tuple[list[Change], int]:
-    """The changes, in all tables or in those named in `only`, and how many tables there are."""
+    """The changes, and how many tables there are.
+
+    With `only`, those tables are compared, and the new isobars of a fit that was replaced.
+    """
     changes, count = list[Change](), 0
+    replaced_fit = lru_cache(maxsize=1)(partial(_replaced_fit, old, new))
     for kind in COMPARED:
         before, after = set(old.names(kind)), set(new.names(kind))
         for name in of_kind(before | after, kind):
             count += 1
-            if only is None or name in only:
-                changes += _compare_table(
-                    name, [old if name in before else None, new if name in after else None]
-                )
+            is_chosen = only is None or name in only
+            may_have_moved = kind == "tables" and (is_chosen or name not in before)
+            old_fit = replaced_fit(name.rpartition("/")[0]) if may_have_moved else None
+            if is_chosen or old_fit:
+                sides = [old if name in before else None, new if name in after else None]
+                changes += _compare_table(name, sides, old_fit)
     return changes, count
 
 

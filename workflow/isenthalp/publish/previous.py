@@ -10,6 +10,8 @@ import os
 import shutil
 from pathlib import Path
 
+from isenthalp.formats.contents import DATASETS_FILE
+
 PREVIOUS = "previous"
 _COMPARED = ("tables", "sound", "valves", "recommended")
 _KEPT = (*_COMPARED, "inversion", "saturation", "fits")
@@ -57,7 +59,8 @@ def hold(results: Path) -> None:
         previous.rename(_aside(results))
     renew = state.exists() and state.read_text() == _INCOMPLETE
     state.write_text(_UNDER_WAY)
-    for name in _files(results, _KEPT):
+    listing = [DATASETS_FILE] if (results / DATASETS_FILE).is_file() else []
+    for name in [*_files(results, _KEPT), *listing]:
         copy = previous / name
         if copy.exists() and not renew:
             continue

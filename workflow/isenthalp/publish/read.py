@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
-from typing import IO, Literal, get_args
+from typing import IO, TYPE_CHECKING, Literal, get_args
 
 import pandas as pd
 import pyarrow as pa
@@ -22,6 +22,9 @@ from isenthalp.publish.location import open_store
 from isenthalp.publish.previous import PREVIOUS, is_holding, lost
 from isenthalp.publish.store import DESCRIPTOR, Folder, Store
 from isenthalp.units.arguments import check_type
+
+if TYPE_CHECKING:
+    from isenthalp.formats.fits import StoredFit
 
 Kind = Literal["recommended", "tables", "sound", "valves", "inversion", "saturation"]
 _CHECKSUMS = "checksums.json"  # what a whole build leaves in its results folder
@@ -56,6 +59,17 @@ class Results:
         if self.checksums is not None:
             return of_kind(self.checksums, kind)
         return of_kind((f"{kind}/{name}" for name in (self.store / kind).names()), kind)
+
+    def has(self, name: str) -> bool:
+        if self.checksums is not None:
+            return name in self.checksums
+        return self.store.modified(name) is not None
+
+    def fit(self, name: str) -> "StoredFit":
+        from isenthalp.formats.fits import parse_fit  # a reader of tables needs no model
+
+        with self.open(name) as file:
+            return parse_fit(file.read(), self.store / name)
 
     @property
     def _remedy(self) -> str:

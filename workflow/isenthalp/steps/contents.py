@@ -98,7 +98,7 @@ def _users(jobs: list[Notes]) -> dict[str, list[str]]:
     for job in jobs:
         for name in job.files if job.step in ("fit", "sound") else ():
             path = RESULTS / name
-            if path.suffix == ".parquet" and not name.startswith("work/"):
+            if path.suffix == ".parquet" and name.startswith("fits/" if job.model else "sound/"):
                 for data in read_about(pq.read_schema(path), path)["provenance"]["data"]:
                     users[data["name"]].append(job.model or f"sound-{path.stem}")
     return users
