@@ -5,6 +5,9 @@ import pytest
 from CoolProp.CoolProp import PropsSI, get_fluid_param_string
 from thermo.group_contribution.joback import Joback
 
+from datafiles import block, save, thermoml
+from isenthalp.atlas.ledger import Ledger
+from isenthalp.atlas.update import take_in
 from isenthalp.compounds.catalog import aliases, fluid_rows, identify
 from isenthalp.compounds.identity import Compound, resolve
 from isenthalp.compounds.structure import standard_inchi
@@ -13,6 +16,7 @@ from isenthalp.errors import InputError
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.fluids.joback import cp0_coefficients
 from isenthalp.fluids.unlisted import unlisted_fluid
+from isenthalp.readers.reader import read_datasets
 
 PYRIDINE = "InChI=1S/C5H5N/c1-2-4-6-5-3-1/h1-5H"
 SALT = "CCCCn1cc[n+](C)c1.F[B-](F)(F)F"
@@ -145,3 +149,24 @@ def test_a_polymer_a_blend_or_a_name_without_its_isomer_is_no_compound(name, for
 )
 def test_an_exact_synonym_still_counts(name, smiles):
     assert resolve(name).inchi == standard_inchi(smiles)
+
+
+def test_a_structure_that_contradicts_the_substance_is_refused(tmp_path):
+    assert case_of(tmp_path, substance="ethanol", constants={"smiles": "OCC"}).given is None
+    with pytest.raises(InputError, match="not that of Ethanol"):
+        case_of(tmp_path, substance="ethanol", constants={"smiles": "COC"})
+
+
+def test_an_import_keeps_the_structure_and_the_whole_name(tmp_path):
+    name, inchi = (
+        "1-butyl-3-methylimidazolium bis(fluorosulfonyl)amide",
+        standard_inchi("CCCCn1cc[n+](C)c1.FS(=O)(=O)[N-]S(F)(=O)=O"),
+    )
+    described = f"<sCommonName>{name}</sCommonName><sStandardInChI>{inchi}</sStandardInChI>"
+    rows = [(300, 100, 1360), (320, 100, 1343), (340, 100, 1326)]  # made up
+    text = thermoml(block(rows=rows, phase="Liquid"), compounds=[described])
+    take_in(tmp_path, [save(tmp_path, text, "paper.xml")])
+    (case,), (stored,) = load_study(tmp_path).cases, Ledger.read(tmp_path).fluids.values()
+    compound = unlisted_fluid(case.substance, case.section.substance, case.given).compound
+    assert (compound.name, compound.inchi, stored.identity.inchi) == (name, inchi, inchi)
+    assert read_datasets(tmp_path / case.data[0].path, case.substance)[0].properties == ["rho"]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from isenthalp.atlas.config_text import Settings
 from isenthalp.atlas.ledger import Identity
 from isenthalp.atlas.paths import DATA
-from isenthalp.compounds.catalog import identify
+from isenthalp.compounds.catalog import blend, identify
 from isenthalp.compounds.formula import formula_atoms
 from isenthalp.compounds.identity import Compound, named
 from isenthalp.compounds.structure import formula_of, read_structure, standard_inchi
@@ -46,5 +46,11 @@ def entry_for(key: str, identity: Identity, fractions: list[float]) -> Settings:
     if identity.catalog:
         is_its_name = (known := identify(key)) and known.name == identity.catalog[0]
         return {} if is_its_name else {"substance": identity.catalog[0]}
-    constants: Settings = {"constants": _structure(identity) or {"formula": identity.formula}}
-    return {"substance": identity.cas, **constants} if identity.cas else constants
+    structure = _structure(identity)
+    constants: Settings = {"constants": structure or {"formula": identity.formula}}
+    # A key is a name without its brackets, and may be cut short. Beside a structure, the whole name
+    # is only a label, unless it would be read as one of the catalog's fluids.
+    name = identity.name
+    is_label = structure and name != key and not ("=" in name or identify(name) or blend(name))
+    substance = identity.cas or (name if is_label and named(name).names else "")
+    return {"substance": substance, **constants} if substance else constants

@@ -115,6 +115,11 @@ def is_salt(inchi: str) -> bool:
     return len(parts) > 1
 
 
+def _charge(inchi: str) -> int:
+    with _rdkit() as Chem:
+        return int(Chem.GetFormalCharge(molecule(inchi)))
+
+
 def read_structure(text: str, kind: str) -> str:
     """The standard InChI of a SMILES or an InChI that a user gave as one."""
     inchi = standard_inchi(text)
@@ -122,9 +127,10 @@ def read_structure(text: str, kind: str) -> str:
     if not inchi:
         example = "CCOC(C)=O" if kind == "SMILES" else "InChI=1S/C2H6O/c1-2-3/h3H,2H2,1H3"
         raise InputError(
-            f"cannot read the {kind} '{shown}'. Check it, and put it in quotes, as in '{example}'."
+            f"cannot read the {kind} '{shown}'. Check it, and put it in quotes, as in '{example}'. "
+            "If it is right, give the formula instead."
         )
-    if charge := sum(atom.GetFormalCharge() for atom in molecule(inchi).GetAtoms()):  # type: ignore[union-attr]
+    if charge := _charge(inchi):
         raise InputError(
             f"'{shown}' has a charge of {charge:+d}. Give both ions of a salt, with a point "
             "between them, as in 'CC[NH3+].[O-][N+](=O)[O-]'."

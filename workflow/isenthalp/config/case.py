@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from isenthalp.compounds.catalog import blend, identify, missing_pairs
+from isenthalp.compounds.catalog import blend, identify, is_same_fluid, missing_pairs
 from isenthalp.compounds.identity import named
 from isenthalp.config.schema import AUTO, Constants, DataEntry, FluidSection
 from isenthalp.eos.registry import MODELS
@@ -70,6 +70,12 @@ def _given(name: str, constants: Constants) -> Given:
     return given._replace(rhoc=parse_quantity(constants.rhoc, "density", molar_mass))
 
 
+def _check_structure(name: str, listed: Substance, constants: Constants) -> None:
+    described = unlisted_substance(name, name, _given(name, constants))
+    if listed.is_mixture or not is_same_fluid(listed.components[0], described):
+        raise InputError(f"the structure is not that of {listed.name}. Keep the right one of them.")
+
+
 def identify_fluid(key: str, section: FluidSection) -> tuple[Analysis, Given | None]:
     """The fluid and, unless CoolProp is to supply them, the constants that the config gives."""
     if section.composition:
@@ -83,7 +89,10 @@ def identify_fluid(key: str, section: FluidSection) -> tuple[Analysis, Given | N
         name = compound.known.name if compound.known else name
     is_analysis = "=" in name and not named(name).inchi
     if not is_own and (is_analysis or identify(name) or blend(name)):
-        return read_analysis(name, section.normalise, section.c6_split), None
+        analysis = read_analysis(name, section.normalise, section.c6_split)
+        if stated & {"smiles", "inchi"}:
+            _check_structure(name, analysis.substance, constants or Constants())
+        return analysis, None
     given = _given(name, constants or Constants())
     return Analysis(unlisted_substance(key, name, given)), given
 
