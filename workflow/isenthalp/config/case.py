@@ -7,6 +7,7 @@ from isenthalp.compounds.identity import named
 from isenthalp.config.schema import AUTO, Constants, DataEntry, FluidSection
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Substance
+from isenthalp.errors import InputError
 from isenthalp.fluids.constants import Given, given_molar_mass, unlisted_substance
 from isenthalp.units.analyses import Analysis
 from isenthalp.units.compositions import read_analysis
