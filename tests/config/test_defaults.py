@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from isenthalp import InputError
@@ -38,6 +38,7 @@ def test_isobars_follow_the_data(data, isobars):
 
 
 @given(st.floats(5, 900), st.floats(0, 900), st.floats(2e5, 1e8), st.floats(1.2, 100))
+@example(5.0, 0.0, 48850001.0, 1.21875)
 def test_a_grid_covers_its_data_to_a_tenth_of_a_step(T, span, p, ratio):
     grid = covering_temperatures(np.array([T, T + span]))
     step = grid[1] - grid[0] if len(grid) > 1 else 1

@@ -52,7 +52,8 @@ def covering_isobars(p: Floats) -> Floats:
     is_ambient = _AMBIENT[0] <= p.min() and highest <= _AMBIENT[1]
     if is_ambient or highest <= _ONE_ISOBAR * p.min():
         return np.array([max(round(lowest), 1.0)])
-    values = _multiples(lowest, highest, _round_step((highest - p.min()) / _MOST_PRESSURE_STEPS))
+    step = _round_step((highest - p.min()) / _MOST_PRESSURE_STEPS)
+    values = _multiples(min(lowest, p.min()), highest, step)  # `lowest` may have been rounded up
     if values[0] <= 0:  # the lowest data lie within a step of zero
         values[0] = lowest
     return np.unique(np.maximum(values.round(), 1))
