@@ -14,7 +14,6 @@ from isenthalp.errors import InputError, suggestion
 from isenthalp.fluids import quick_load
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.formats.contents import FLUIDS_FILE
-from isenthalp.formats.fits import StoredFit, parse_fit
 from isenthalp.formats.parquet import read_about
 from isenthalp.publish.deliver import locate_release
 from isenthalp.publish.location import open_store
@@ -121,10 +120,6 @@ class StoredResults:
             label, models, (*notes, f"The binary parameters are those fitted for {key}.")
         )
 
-    def _fit(self, name: str) -> StoredFit:
-        with self._results.open(name) as file:
-            return parse_fit(file.read(), self._results.store / name)
-
     def _provenance(self, name: str) -> dict[str, Any]:
         with self._results.parquet(name) as file:
             return dict(read_about(file.schema_arrow, name)["provenance"])
@@ -138,7 +133,7 @@ class StoredResults:
 
     def _of_key(self, label: str, key: str, notes: tuple[str, ...] = ()) -> Answers:
         fit_files = (name for name in self._files(f"fits/{key}") if name.endswith(".json"))
-        fits = {PurePosixPath(name).stem: self._fit(name) for name in fit_files}
+        fits = {PurePosixPath(name).stem: self._results.fit(name) for name in fit_files}
         tables: dict[str, str] = {}  # each model's lowest isobar
         for name in of_kind(self._files(f"tables/{key}"), "tables"):
             tables.setdefault(PurePosixPath(name).parent.name, name)
