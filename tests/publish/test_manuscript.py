@@ -150,6 +150,7 @@ def test_the_plots_name_each_paper_and_both_axes(results, cli, tmp_path):
 def test_a_paper_is_named_by_its_first_author_and_year():
     cited = "van Test, A. B.; Other, C., Heat in 1999, J. Test 5 (2004) 1-9, doi:10.5555/x"
     assert paper_name(cited, "10.5555/x", "file") == "van Test et al. (2004)"
+    assert paper_name(cited.replace("A. B.; Other, C.", "Anna"), "", "") == "van Test (2004)"
     assert paper_name("", "", "file") == "file"
 
 

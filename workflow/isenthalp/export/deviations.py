@@ -40,7 +40,7 @@ def paper_name(source: str, doi: str, fallback: str) -> str:
     """A first author and a year, if the citation shows them; else its DOI, or its start."""
     text = source.replace(f"doi:{doi}", "").replace(doi, "").strip(" ,;") if doi else source
     years = re.findall(r"\(((?:19|20)\d\d)\)", text)
-    authors = re.match(r"([^\W\d][^,;\d]+), ?[^\W\d]\.[^,;]*(;?)", text)  # as in "Smith, A. B.;"
+    authors = re.match(r"([^\W\d][^,;\d]{1,30}), [^,;\d]+(;?)", text)  # as in "Smith, A. B.;"
     if authors and years:
         return f"{authors[1]}{' et al.' * bool(authors[2])} ({years[-1]})"
     short = re.search(r"([^\W\d][^;,\d(]+?),? \(?((?:19|20)\d\d)\)?$", text)
@@ -115,6 +115,8 @@ def _figure(points: pd.DataFrame, properties: list[str], units: dict[str, str]) 
             unit = unit_of(column, units)
             far = _draw(axes, from_si(own[column], column, unit, None), own, looks)
             axes.set_xlabel(f"{column[0]} / {unit.replace('deg', '°')}")
+        if own["p_Pa"].max() < 2 * own["p_Pa"].min():  # one isobar, which needs no fine scale
+            row[1].update_datalim([(0, 0)])
         row[0].set_ylabel("100 (data − model) / |model|")
         row[0].set_title(PROPERTY_NAMES.get(name, name), loc="left", fontsize=8)
         if far:
