@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from os import PathLike
 from types import NoneType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,7 +23,10 @@ from isenthalp.valves.cases import Cases, Solved, check_cases, read_keep_above, 
 if TYPE_CHECKING:  # the commands use this module too, and start faster without pandas
     import pandas as pd
 
-ModelName = str | PathLike[str]
+    from isenthalp.standalone.result import Fit
+
+    ModelName = str | PathLike[str] | Fit
+
 
 # `preheat` returns these columns of the valve table, with the preheating's own status and reason.
 _PREHEAT_LABELS = {"preheat_status": "status", "preheat_reason": "reason"}
@@ -31,6 +34,11 @@ _PREHEAT_COLUMNS = [
     *("fluid", "eos", "T_K", "p_Pa", "p_out_Pa", "T_out_min_K", "T_in_required_K"),
     *("preheat_J_per_mol", "preheat_J_per_kg", *_PREHEAT_LABELS, "T_dew_K", "T_hydrate_K", "note"),
 ]
+
+
+def _stored(eos: Any) -> Any:
+    """What a `Fit` holds. To import its class would load pandas."""
+    return getattr(eos, "_stored", eos)
 
 
 def _columns(**arguments: ArrayLike | None) -> list[Floats]:
@@ -74,8 +82,8 @@ def properties(
     `normalise` rescales fractions that do not sum to 1. `c6_split`, such as (60, 30, 10), divides
     "C6+" into hexane, heptane and octane. `cp` says where the heat capacity comes from.
 
-    `eos` is a model's name, the path of a fit's JSON file, or a results folder or a release. In
-    those two, `fluid` is found by its key, name, CAS number, InChIKey, InChI or SMILES, and each
+    `eos` is a model's name, a `Fit`, a fit's JSON file, or a results folder or a release. In those
+    two, `fluid` is found by its key, name, CAS number, InChIKey, InChI or SMILES, and each
     state gets the model that the recommended table would choose there.
 
     `columns` is a list of the tables' columns, or "all", which adds the compressibilities, cv, the
@@ -94,7 +102,7 @@ def properties(
     T, p = _columns(T_K=T_K, p_Pa=p_Pa)
     _check_positive(T_K=T, p_Pa=p)
     names = read_columns(columns)
-    answers = choose_models(fluid, eos, cp, normalise, c6_split)
+    answers = choose_models(fluid, _stored(eos), cp, normalise, c6_split)
     return _noted(frame_of(answers.table(T, p, names)), answers)
 
 
@@ -163,7 +171,7 @@ def throttle(
     """
     check_type("method", method, (str, NoneType), 'a name such as "flash"')
     cases = _valve_cases(T_K, p_Pa, p_out_Pa, quality)
-    answers = choose_models(fluid, eos, cp, normalise, c6_split)
+    answers = choose_models(fluid, _stored(eos), cp, normalise, c6_split)
     return _valve_frame(answers, cases, lambda model: solve_cases(model, cases, method=method))
 
 
@@ -198,6 +206,6 @@ def preheat(
     if T_out_min_K is None and not keep.lines:
         raise InputError("preheating needs a limit. Give T_out_min_K, or keep_above='hydrate'.")
     cases = _valve_cases(T_K, p_Pa, p_out_Pa, quality, T_out_min_K)
-    answers = choose_models(fluid, eos, "auto", normalise, c6_split)
+    answers = choose_models(fluid, _stored(eos), "auto", normalise, c6_split)
     frame = _valve_frame(answers, cases, lambda model: solve_cases(model, cases, keep))
     return frame[_PREHEAT_COLUMNS].rename(columns=_PREHEAT_LABELS)

@@ -56,7 +56,7 @@ def _fractions(written: Any) -> Any:
     return written
 
 
-def _folder_name(key: str) -> str:
+def read_key(key: str) -> str:
     key = unicodedata.normalize("NFC", key)
     if not _KEY.fullmatch(key) or len(key.encode()) > 200:
         raise InputError(
@@ -331,4 +331,4 @@ class Publish(Section):
 class Config(Section):
     publish: Publish = Publish()
     eos: ModelNames | None = None
-    fluids: dict[Annotated[str, AfterValidator(_folder_name)], FluidSection] = Field(min_length=1)
+    fluids: dict[Annotated[str, AfterValidator(read_key)], FluidSection] = Field(min_length=1)
