@@ -89,6 +89,12 @@ def test_the_tables_own_states_get_its_rows(atlas, place):
     assert rows.basis.tolist() == table.basis.tolist()
 
 
+def test_a_release_answers_wherever_it_was_published(atlas, place):
+    publish(load_study(atlas), place, "2")
+    rows = properties("butane", [250, 500], 4e6, f"{place}/latest")
+    assert rows.equals(properties("butane", [250, 500], 4e6, atlas))
+
+
 def test_a_state_gets_the_same_model_whatever_else_is_asked(atlas):
     T = np.linspace(243, 543, 14)
     together = properties("R600", T, 12e6, atlas, columns=["eos"]).eos.tolist()

@@ -3,6 +3,8 @@
 import hashlib
 import json
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path, PurePosixPath
@@ -150,12 +152,22 @@ def _inside(path: str) -> str:
     return path
 
 
-def _without_schema(line: bytes) -> bytes:
-    """The schemas are nearly all of a descriptor, and would take seconds to parse in an atlas."""
-    head, found, _ = line.partition(b', "schema": {')
-    if found and line.startswith(b'  {"name": ') and line.endswith((b"}}", b"}},")):
-        return head + (b"}," if line.endswith(b",") else b"}")
-    return line
+def checksums_naming(release: Store, word: str) -> Iterator[tuple[str, str]]:
+    """The paths that hold the word, with their checksums, from a descriptor with one file a line.
+
+    That of an atlas takes seconds to parse, so only those lines are parsed.
+    """
+    needle = json.dumps(word)[1:-1].encode()
+    with release.open(DESCRIPTOR) as file:
+        while block := file.read(2**18) + file.readline():
+            block, end = block + b"\n", 0
+            while (at := block.find(needle, end)) >= 0:
+                end = block.find(b"\n", at)
+                line = block[block.rfind(b"\n", 0, at) + 1 : end].rstrip(b",")
+                with suppress(ValueError, KeyError, TypeError, AttributeError):  # no file's line
+                    resource = json.loads(line)
+                    if word in resource["path"]:
+                        yield _inside(resource["path"]), resource["hash"].removeprefix("sha256:")
 
 
 def read_listing(release: Store) -> Listing | None:
@@ -163,7 +175,7 @@ def read_listing(release: Store) -> Listing | None:
     if content is None:
         return None
     try:
-        record = json.loads(b"".join(map(_without_schema, content.splitlines())))
+        record = json.loads(content)
         check_format(record["format_version"], where)
         checksums = {
             _inside(resource["path"]): resource["hash"].removeprefix("sha256:")

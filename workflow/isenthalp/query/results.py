@@ -1,6 +1,7 @@
 """A fluid's models, from a results folder or a release. Only that fluid's files are read."""
 
 from functools import cached_property, lru_cache
+from itertools import islice
 from os import PathLike, fspath
 from pathlib import PurePosixPath
 from typing import Any
@@ -16,6 +17,7 @@ from isenthalp.fluids.fluid import Fluid
 from isenthalp.formats.contents import FLUIDS_FILE
 from isenthalp.formats.parquet import read_about
 from isenthalp.publish.deliver import locate_release
+from isenthalp.publish.descriptor import Listing, checksums_naming
 from isenthalp.publish.location import open_store
 from isenthalp.publish.read import Results, of_kind, open_tables
 from isenthalp.publish.store import DESCRIPTOR
@@ -31,20 +33,27 @@ _SAME_ROWS = 1e-4  # relative: the versions of CoolProp differ by less
 _ROWS_COMPARED = 20
 
 
-@lru_cache(maxsize=4)
-def _release(place: str, published: float | None) -> Results:
-    """A release never changes, and the descriptor of a large one takes long to read."""
-    return open_tables(place, "recommended")
+@lru_cache(maxsize=256)
+def _listed(release: str, published: float | None, word: str, most: int | None) -> dict[str, str]:
+    """A release never changes, so a script that asks again need not search it again."""
+    return dict(islice(checksums_naming(open_store(release), word), most))
 
 
 class StoredResults:
     def __init__(self, place: str | PathLike[str], cp: str, quickly: bool) -> None:
         self._place, self._cp, self._quickly = fspath(place), cp, quickly
-        release = locate_release(open_store(place))
-        if release:
-            self._results = _release(str(release), release.modified(DESCRIPTOR))
+        # A release with a list of its fluids need not have the rest of its descriptor read.
+        self._release = locate_release(open_store(place))
+        if self._release and (listed := self._listed(FLUIDS_FILE, 1)).keys() == {FLUIDS_FILE}:
+            self._results = Results(
+                self._release, Listing(self._release.name, {}, ""), dict(listed)
+            )
         else:
-            self._results = open_tables(place, "recommended")
+            self._release, self._results = None, open_tables(place, "recommended")
+
+    def _listed(self, word: str, most: int | None = None) -> dict[str, str]:
+        release = self._release
+        return _listed(str(release), release.modified(DESCRIPTOR), word, most) if release else {}
 
     def _files(self, folder: str) -> list[str]:
         listed = self._results.checksums
@@ -132,6 +141,8 @@ class StoredResults:
         return RecommendedRows(*(c.to_numpy() for c in rows.columns)) if len(rows) else None
 
     def _of_key(self, label: str, key: str, notes: tuple[str, ...] = ()) -> Answers:
+        if self._results.checksums is not None:
+            self._results.checksums.update(self._listed(f"/{key}"))
         fit_files = (name for name in self._files(f"fits/{key}") if name.endswith(".json"))
         fits = {PurePosixPath(name).stem: self._results.fit(name) for name in fit_files}
         tables: dict[str, str] = {}  # each model's lowest isobar
