@@ -19,7 +19,7 @@ from isenthalp.state.states import States
 if TYPE_CHECKING:
     import pandas as pd
 
-Result = TypeVar("Result", dict[str, Any], "pd.DataFrame")
+Result = TypeVar("Result")
 _OF_THE_CHOICE = frozenset(("mu", "u_mu", "reason"))
 
 
@@ -114,7 +114,7 @@ class Answers:
             found = [[codes.get(x, 0) for x in np.array(c, object, ndmin=1)] for c in columns]
             return np.asarray(np.max(found, axis=0), dtype=np.int8)
 
-        tables = list(solved.values())
+        tables: list[Any] = list(solved.values())
         rows, unfitted = [], {model.model.name for model in self.models if not model.fit}
         for name, table in solved.items():
             change, u = (

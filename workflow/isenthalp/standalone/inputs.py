@@ -101,7 +101,7 @@ def with_row_labels(residuals: pd.DataFrame, frames: Mapping[Path, pd.DataFrame]
     for path, frame in frames.items():
         labels = _labels_by_line(frame)
         own = residuals["dataset"].str.fullmatch(rf"{path.stem}( \(.*)?")
-        for i in np.flatnonzero(own):
+        for i in np.flatnonzero(own).tolist():
             rows[i] = labels[int(residuals["line"].iat[i])]
     return residuals.assign(row=pd.Series(rows).infer_objects()) if frames else residuals
 
