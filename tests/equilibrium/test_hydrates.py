@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 
+from isenthalp.eos.tables import read_rows
 from isenthalp.equilibrium.hydrate_model import ICE_POINT, driving_force
-from isenthalp.equilibrium.hydrates import hydrate_temperature, is_covered
+from isenthalp.equilibrium.hydrates import hydrate_line, hydrate_temperature, inhibitor_needed
+from isenthalp.equilibrium.inhibitors import INHIBITORS
 from isenthalp.units.compositions import read_fluid
-from validation.hydrates import errors
+from validation.hydrates import errors, shift_errors
 
 RICH = read_fluid("C1=0.8,C2=0.08,C3=0.06,nC4=0.03,nC6=0.03")
 
@@ -52,8 +54,46 @@ def test_each_state_may_have_its_own_composition():
     assert own == pytest.approx([*line("C1", 4e6), *line("C1=0.95,C3=0.05", 4e6)], abs=0.005)
 
 
-def test_water_and_inhibitors_are_left_out():
-    assert line("C1=0.9,water=0.07,methanol=0.03", 5e6) == pytest.approx(line("C1", 5e6))
+def test_water_and_an_inhibitor_without_water_leave_the_line():
+    for gas in ("C1=0.9,water=0.1", "C1=0.99,methanol=0.01", "C1=0.9,water=0.07,ethanol=0.03"):
+        assert line(gas, 5e6) == pytest.approx(line("C1", 5e6))
+
+
+def test_inhibitors_shift_the_line_as_in_neqsim():
+    assert abs(shift_errors(["Rich gas", "Gas with nitrogen"])["error"].to_numpy()).max() < 2
+
+
+def test_the_freezing_points_are_coolprops():
+    from CoolProp.CoolProp import PropsSI
+
+    for row in read_rows("isenthalp.equilibrium", "freezing_points"):
+        for ours, theirs in (("methanol", "MMA"), ("MEG", "MEG")):
+            T = PropsSI("T_freeze", "T", 290, "P", 1e5, f"INCOMP::{theirs}[{row['mass_fraction']}]")
+            assert float(row[ours]) == pytest.approx(T, abs=0.006)
+
+
+@pytest.mark.parametrize("name", INHIBITORS)
+def test_the_dose_is_what_puts_the_line_at_that_temperature(name):
+    p = np.array([8e6])
+    found = hydrate_line(read_fluid(f"C1=0.85,C3=0.03,water=0.1,{name}=0.02"), p)
+    dry = read_fluid("C1=0.85,C3=0.03", normalise=True)
+    T = np.array([found.T[0], 300, 205])
+    needed = inhibitor_needed(dry, INHIBITORS[name], T, p.repeat(3))
+    assert needed == pytest.approx([found.inhibitor[0], 0, np.nan], abs=1e-4, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    "former", ["propylene=0.02", "neopentane=0.02", "cyclopentane=0.025", "cyclopentane=0.001"]
+)
+def test_a_former_that_the_model_lacks_leaves_the_line_unknown(former):
+    found = hydrate_line(read_fluid(f"C1=balance,{former}"), np.array([2e6]))
+    assert np.isnan(found.T[0]) and not found.known[0]
+
+
+def test_traces_of_formers_in_a_natural_gas_raise_the_line_a_little():
+    gas = "C1=balance,C2=0.05,C3=0.02"
+    shift = line(f"{gas},neopentane=300 ppm,benzene=300 ppm", 4e6) - line(gas, 4e6)
+    assert 0 < shift[0] < 1
 
 
 @pytest.mark.parametrize(
@@ -62,4 +102,6 @@ def test_water_and_inhibitors_are_left_out():
      ("R134a", 2e5, False), ("C1=0.7,ethylene=0.3", 5e6, False)],
 )  # fmt: skip
 def test_no_hydrate_is_told_from_an_unknown_one(gas, p, known):
-    assert np.isnan(line(gas, p)[0]) and is_covered(read_fluid(gas), np.array([p]))[0] == known
+    assert (
+        np.isnan(line(gas, p)[0]) and hydrate_line(read_fluid(gas), np.array([p])).known[0] == known
+    )

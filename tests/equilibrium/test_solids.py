@@ -36,7 +36,8 @@ def test_fugacities_are_asked_for_only_where_a_solid_is_possible():
         asked.extend(rows)
         return np.log([[5e5, 5e5], [5e5, 1e4]])
 
-    assert freezing_component(["Nitrogen", "CarbonDioxide"], x, T, p, ln_fugacity).tolist() == [
+    solids = [known_solids()[name] for name in ("Nitrogen", "CarbonDioxide")]
+    assert freezing_component(solids, x, T, p, ln_fugacity).tolist() == [
         -1,
         -1,
         1,

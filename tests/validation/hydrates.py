@@ -1,10 +1,11 @@
-"""Hydrate temperatures against published equilibrium points."""
+"""Hydrate temperatures against published equilibrium points, and against NeqSim."""
 
 import numpy as np
 import pandas as pd
 
 from isenthalp.equilibrium.hydrates import hydrate_temperature
 from isenthalp.units.compositions import read_fluid
+from samples import published
 
 
 def errors(external):
@@ -30,3 +31,25 @@ def external_hydrates(external):
             for gas, e in found.items()
         ),
     ]
+
+
+def shift_errors(labels=None):
+    """NeqSim's cases, each with our depression of the hydrate temperature less NeqSim's, in K."""
+    cases = published("neqsim_hydrates.csv")
+    cases = cases[cases["label"].isin(labels or cases["label"])].copy()
+    for (gas, inhibitor), own in cases.groupby(["gas", "inhibitor"]):
+        dry, p = read_fluid(gas), 1e5 * own["p_bar"].to_numpy(float)
+        wet = read_fluid(f"{dry.name},water=1,{inhibitor}=1", normalise=True)
+        amounts = {c.name: x for x, c in dry.parts} | {"Water": own["water"]}
+        x = pd.DataFrame({c.name: amounts.get(c.name, own["moles"]) for c in wet.components})
+        x = x.div(x.sum(axis=1), axis=0).to_numpy()
+        ours = hydrate_temperature(dry, p) - hydrate_temperature(wet, p, x)
+        cases.loc[own.index, "error"] = ours - (own["T_without_K"] - own["T_with_K"])
+    return cases
+
+
+def inhibitors():
+    yield ["Gas", "Cases", "Methanol: mean, largest K", "MEG: mean, largest K"]
+    for label, own in shift_errors().groupby("label", sort=False):
+        each = (own["error"][own["inhibitor"] == name].to_numpy() for name in ("methanol", "MEG"))
+        yield [label, len(own), *(f"{e.mean():+.1f}, {e[abs(e).argmax()]:+.1f}" for e in each)]

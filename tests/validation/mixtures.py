@@ -61,8 +61,12 @@ def aga8_state(components, fractions):
 
 
 def draw(name, eos, count=CASES_EACH, seed=0):
+    return draw_family(FAMILIES[name], eos, count, [seed, list(FAMILIES).index(name)])
+
+
+def draw_family(family, eos, count, seed):
     """The model, and T, p, p_out and the mole fractions of each case."""
-    family, random = FAMILIES[name], np.random.default_rng([seed, list(FAMILIES).index(name)])
+    random = np.random.default_rng(seed)
     drawn = {other: random.uniform(0, top, count) for other, top in family.others.items()}
     drawn[family.main] = 1 - sum(drawn.values())
     mean = {component: x.mean() for component, x in drawn.items()}

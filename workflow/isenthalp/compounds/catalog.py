@@ -28,6 +28,8 @@ _MORE_ALIASES = {
     "n-Nonane": ("nC9",),
     "n-Decane": ("nC10",),
     "Water": ("steam",),
+    "Methanol": ("MeOH",),
+    "Ethanol": ("EtOH",),
     "R507A": ("R507",),
     "Propylene": ("propene",),
     "Ethylene": ("ethene",),
@@ -177,7 +179,11 @@ def mixture(
             raise InputError(f"the fraction of {name} is {amount}; it must be zero or more.")
         parts[component] = amount
     check_sum(sum(parts.values()), normalise)
-    moles = {c: x / c.molar_mass if by_mass else x for c, x in parts.items() if x > 0}
-    components = tuple(sorted(moles, key=lambda c: c.name))
+    return substance_of({c: x / c.molar_mass if by_mass else x for c, x in parts.items()})
+
+
+def substance_of(moles: Mapping[Component, float]) -> Substance:
+    """The substance of these amounts, without the components of which there is none."""
+    components = tuple(sorted((c for c in moles if moles[c] > 0), key=lambda c: c.name))
     total = sum(moles[c] for c in components)
     return Substance(components, tuple(moles[c] / total for c in components))

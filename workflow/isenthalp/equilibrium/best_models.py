@@ -32,7 +32,8 @@ def family_of(component: Component) -> str:
     elements = set(formula_atoms(formula)) if formula else set()
     if elements == {"C", "H"}:
         return "hydrocarbon"
-    return "halocarbon" if {"C", "F"} <= elements <= {"C", "H", "F", "Cl"} else component.name
+    is_like_hfc = {"C", "H", "F"} <= elements <= {"C", "H", "F", "Cl"}
+    return "hydrofluorocarbon" if is_like_hfc else component.name
 
 
 def _with_references(components: Components, first_only: bool) -> list[Mixture]:
@@ -63,7 +64,7 @@ def best_mixtures(components: Components, kij: Kij = ()) -> list[Mixture]:
     unknown = [
         (first.name, second.name, "kij")
         for first, second in combinations(components, 2)
-        if not family_of(first) == family_of(second) == "hydrocarbon"
+        if family_of(first) != family_of(second)
         and "Water" not in (first.name, second.name)
         and (first.name, second.name, "kij") not in given
     ]

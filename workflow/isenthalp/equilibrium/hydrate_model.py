@@ -84,17 +84,39 @@ def _filling(structure: str, T: Floats, fugacities: Mapping[str, Floats]) -> Flo
     return total
 
 
-def driving_force(T: Floats, p: Floats, fugacities: Mapping[str, Floats]) -> Floats:
-    """(μ of free water − μ of water in the more stable hydrate)/RT: positive where hydrate forms.
+def ln_activity_of_ice(T: Floats) -> Floats:
+    """That of the liquid water which is in equilibrium with ice at low pressure."""
+    lattice, p = _STRUCTURES["I"], np.zeros_like(T)
+    return lattice.over_liquid.excess_potential(T, p) - lattice.over_ice.excess_potential(T, p)
 
-    Free water is liquid or ice, whichever is stable. `fugacities` are in Pa, by component.
-    """
+
+def _ln_activity_with_gas(T: Floats, fugacities: Mapping[str, Floats]) -> Floats:
     dissolved = sum(
         fugacities[name] * np.exp(b / T - a)
         for name, (a, b) in _HENRY.items()
         if name in fugacities
     )
-    ln_activity = np.log1p(-np.minimum(dissolved, _MOST_DISSOLVED))
+    return np.asarray(np.log1p(-np.minimum(dissolved, _MOST_DISSOLVED)))
+
+
+def highest_ln_activity(T: Floats, p: Floats, fugacities: Mapping[str, Floats]) -> Floats:
+    """ln a_w that an inhibitor must reach, for liquid water to form neither structure."""
+    each = [
+        structure.over_liquid.excess_potential(T, p) - _filling(name, T, fugacities)
+        for name, structure in _STRUCTURES.items()
+    ]
+    return np.asarray(np.min(each, axis=0) - _ln_activity_with_gas(T, fugacities))
+
+
+def driving_force(
+    T: Floats, p: Floats, fugacities: Mapping[str, Floats], ln_activity: Floats | float = 0.0
+) -> Floats:
+    """(μ of free water − μ of water in the more stable hydrate)/RT: positive where hydrate forms.
+
+    Free water is liquid or ice, whichever is stable. `fugacities` are in Pa, by component, and
+    `ln_activity` is what an inhibitor leaves of the liquid's.
+    """
+    ln_activity = ln_activity + _ln_activity_with_gas(T, fugacities)
     each = [
         _filling(name, T, fugacities)
         - np.maximum(

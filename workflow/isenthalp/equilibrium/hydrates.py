@@ -4,118 +4,199 @@ The guests' fugacities are Soave-Redlich-Kwong's whichever model serves the valv
 hydrate's constants were fitted with them.
 """
 
-from collections.abc import Callable, Sequence
-from functools import lru_cache
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from isenthalp.arrays import Floats, Ints, Mask
+from isenthalp.autodiff.mixture import Mixture
+from isenthalp.eos.mixing import Components
 from isenthalp.eos.registry import MODELS
-from isenthalp.eos.substance import Component, Substance
+from isenthalp.eos.substance import Substance
 from isenthalp.equilibrium.flash import flash_pT
-from isenthalp.equilibrium.hydrate_model import driving_force, guests
+from isenthalp.equilibrium.hydrate_formers import Role, as_known_guests, role_of
+from isenthalp.equilibrium.hydrate_model import driving_force, highest_ln_activity
+from isenthalp.equilibrium.inhibitors import (
+    Inhibitor,
+    inhibitor_of,
+    ln_water_activity,
+    mass_fraction_for,
+)
 from isenthalp.equilibrium.mixtures import mixture_of
-from isenthalp.equilibrium.phases import log_fugacities
+from isenthalp.equilibrium.phases import ABSENT, columns, log_fugacities
+from isenthalp.numerics.bracket import bracketed_root
+from isenthalp.numerics.line import along_line
 
 LOWEST_T = 200.0  # K; a hydrate that needs it colder is not reported
 _HIGHEST_T = 320.0  # K; above any hydrate of these guests up to the highest pressure
 _HIGHEST_P = 100e6  # Pa; the lattice's volume is taken as constant
 _TOLERANCE = 1e-3  # K
-_MOST_STEPS = 30
-_USUAL_SLOPE = -0.018  # 1/K, of the driving force over liquid water; for the first step only
-# A long log of one gas is interpolated in its line at these pressures, to within 0.05 K.
-_LINE_PRESSURES = np.geomspace(1e4, _HIGHEST_P, 1000)
-# They join the free water. Alcohols would inhibit the hydrate, which is left out to be safe.
-_AQUEOUS = {"Water", "Methanol", "Ethanol", "PropyleneGlycol"}
-# Too small or too large for the cages of structures I and II: they only dilute the guests.
-_DILUENTS = {
-    *("Hydrogen", "Helium", "Neon", "Isopentane", "n-Pentane", "Isohexane", "n-Hexane", "Toluene"),
-    *("n-Heptane", "n-Octane", "n-Nonane", "n-Decane", "n-Undecane", "n-Dodecane"),
-}
-_MOST_UNKNOWN = 0.03  # mole fraction of other components, which may be guests, taken as diluents
+_FIRST_T = 280.0  # K
+_USUAL_SLOPE = 0.018  # 1/K, at which the driving force over liquid water falls; for the first step
+_MOST_UNKNOWN = 0.03  # mole fraction, in all, of guests that the model lacks
+_MOST_DOUBT = 1.0  # K: if they may raise the line by more, it is not known
+_PARTITIONS = 3  # each finds how the inhibitor divides at the last line, and gains a digit
+# The kij with which that division is found. With its usual ones, SRK would lose the methanol to
+# a condensate. These were chosen to give the losses of NeqSim's CPA, in methane and a rich gas.
+_KIJ_METHANOL_WATER = -0.11
+_KIJ_INHIBITOR_GAS = 0.3  # but for the acid gases, which dissolve well
+_ACID_GASES = ("CarbonDioxide", "HydrogenSulfide")
+
+Solution = dict[Inhibitor, Floats]  # mole fractions in the free water
 
 
-def _dry_basis(substance: Substance, fractions: Floats | None) -> tuple[list[Component], Floats]:
-    """The components other than water and alcohols, and their fractions, one row a component."""
-    x = np.atleast_2d(substance.fractions if fractions is None else fractions).T
-    dry = [i for i, c in enumerate(substance.components) if c.name not in _AQUEOUS]
-    total = x[dry].sum(axis=0)
-    return [substance.components[i] for i in dry], x[dry] / np.where(total > 0, total, 1)
+class HydrateLine(NamedTuple):
+    T: Floats  # NaN where none forms above `LOWEST_T`, and where it is not known
+    known: Mask
+    inhibitor: Floats  # the mass fraction in the free water that the analysis gives
 
 
-def is_covered(substance: Substance, p: Floats, fractions: Floats | None = None) -> Mask:
-    """Whether the model can tell if this stream forms hydrate at these pressures."""
-    components, x = _dry_basis(substance, fractions)
-    unknown = [c.name not in guests() | _DILUENTS for c in components]
-    return np.asarray((x[unknown].sum(axis=0) <= _MOST_UNKNOWN) & (p <= _HIGHEST_P))
+@dataclass(frozen=True)
+class _Stream:
+    components: Components
+    z: Floats  # one column, or one a case
+
+    @classmethod
+    def of(cls, substance: Substance, fractions: Floats | None) -> Self:
+        z = np.atleast_2d(substance.fractions if fractions is None else fractions).T
+        return cls(substance.components, z)
+
+    def take(self, rows: Ints) -> "_Stream":
+        return _Stream(self.components, columns(self.z, rows))
+
+    def total(self, *roles: Role) -> Floats:
+        return np.asarray(self.z[[role_of(c) in roles for c in self.components]].sum(axis=0))
+
+    @property
+    def srk(self) -> Mixture:
+        kij = [("Methanol", "Water", _KIJ_METHANOL_WATER)]
+        for inhibitor in filter(inhibitor_of, self.components):
+            gases = (c.name for c in self.components if role_of(c) != Role.AQUEOUS)
+            kij += [
+                (inhibitor.name, gas, _KIJ_INHIBITOR_GAS) for gas in gases if gas not in _ACID_GASES
+            ]
+        return mixture_of(MODELS["srk"], self.components, tuple(kij))
+
+    def dry(self) -> "_Stream":
+        """Without what joins the free water."""
+        keep = [i for i, c in enumerate(self.components) if role_of(c) != Role.AQUEOUS]
+        total = self.z[keep].sum(axis=0)
+        z = np.maximum(self.z[keep] / np.where(total > 0, total, 1), ABSENT)
+        return _Stream(tuple(self.components[i] for i in keep), z)
+
+    def guests(self, T: Floats, p: Floats, split: bool, bound: bool) -> dict[str, Floats]:
+        """The fugacities by guest. With `bound`, they include the guests that the model lacks."""
+        if split and len(self.components) > 1:
+            ln_f = flash_pT(self.srk, T, p, self.z).log_fugacities
+        else:
+            ln_f = log_fugacities(self.srk, T, p, self.z)
+        return as_known_guests(dict(zip(self.components, np.exp(ln_f), strict=True)), bound)
+
+    def line(self, p: Floats, inhibitors: Solution, bound: bool = True) -> Floats:
+        """The hydrate temperature of a dry stream over water with these inhibitors."""
+
+        def force(T: Floats, rows: Ints, split: bool) -> Floats:
+            fugacities = self.take(rows).guests(T, p[rows], split, bound)
+            ln_a = ln_water_activity({each: x[rows] for each, x in inhibitors.items()}, T)
+            return driving_force(T, p[rows], fugacities, ln_a)
+
+        def root(start: Floats, split: bool) -> Floats:
+            def rising(T: Floats, rows: Ints) -> tuple[Floats, float]:
+                return -force(T, rows, split), _USUAL_SLOPE
+
+            T, settled = bracketed_root(
+                rising, start, LOWEST_T, _HIGHEST_T, _TOLERANCE, secant=True
+            )
+            return np.where(settled, T, np.nan)
+
+        forms = force(np.full_like(p, LOWEST_T), np.arange(len(p)), split=False) > 0
+        T = root(np.where(forms, _FIRST_T, np.nan), split=False)
+        # Where the stream is one phase, this costs a single flash.
+        return root(T, split=True) if len(self.components) > 1 else T
+
+    def in_free_water(self, T: Floats, p: Floats) -> Solution:
+        """Each inhibitor's mole fraction in the aqueous liquid; zero where there is none."""
+        names = [component.name for component in self.components]
+        places = {each: i for i, c in enumerate(self.components) if (each := inhibitor_of(c))}
+        state, water = (
+            flash_pT(self.srk, np.nan_to_num(T, nan=_FIRST_T), p, self.z),
+            names.index("Water"),
+        )
+        liquid = state.present & (state.reduced_density > 1)
+        aqueous = np.where(liquid, state.x[:, [water, *places.values()]].sum(axis=1), 0)
+        x, total = state.x[aqueous.argmax(axis=0), :, np.arange(len(p))].T, aqueous.max(axis=0)
+        is_free = (total > 0.5) & (self.z[water] > 0)
+        return {each: np.where(is_free, x[i] / total, 0) for each, i in places.items()}
+
+    @property
+    def is_inhibited(self) -> bool:
+        has_water = any(component.name == "Water" for component in self.components)
+        return has_water and any(map(inhibitor_of, self.components))
+
+    def inhibited_line(self, p: Floats) -> tuple[Floats, Floats]:
+        """The hydrate temperature, and the mass fraction of inhibitor in the free water there."""
+        dry, w = self.dry(), np.zeros(len(p))
+        T = dry.line(p, {})
+        for _ in range(_PARTITIONS if self.is_inhibited else 0):
+            x = self.in_free_water(np.fmax(T, LOWEST_T), p)
+            T, total = dry.line(p, x), np.asarray(sum(x.values()))
+            w = np.asarray(sum(v * each.mass_fraction(total) for each, v in x.items()))
+            w /= np.where(total > 0, total, 1)
+        return T, w
 
 
-def _zero_crossing(force: Callable[[Floats, Ints], Floats], start: Floats) -> Floats:
-    """Where `force(T, rows)`, which falls with T, is zero; NaN if it is negative at `LOWEST_T`.
+def hydrate_line(substance: Substance, p: Floats, fractions: Floats | None = None) -> HydrateLine:
+    """The temperature in K below which hydrate is stable with free water, at pressures in Pa.
 
-    Secant steps, and bisection wherever one would leave the bracket.
+    `fractions` gives each state a composition of its own, in one row a state.
     """
-    T, rows = start.copy(), np.arange(len(start))
-    low, high = np.full_like(T, LOWEST_T - 1), np.full_like(T, _HIGHEST_T)
-    value, slope = force(T, rows), np.full_like(T, _USUAL_SLOPE)
-    for _ in range(_MOST_STEPS):
-        now, stable = T[rows], value > 0
-        low[rows], high[rows] = np.where(stable, now, low[rows]), np.where(stable, high[rows], now)
-        secant = np.maximum(now - value / slope, LOWEST_T)
-        inside = (secant >= low[rows]) & (secant <= high[rows]) & (slope < 0)
-        T[rows] = np.where(inside, secant, (low[rows] + high[rows]) / 2)
-        T[rows[np.isnan(value) | (high[rows] <= LOWEST_T)]] = np.nan
-        moving = abs(T[rows] - now) > _TOLERANCE
-        rows, now, before = rows[moving], now[moving], value[moving]
-        if not len(rows):
-            break
-        value = force(T[rows], rows)
-        slope = (value - before) / (T[rows] - now)
-    return T
+    stream, (T, w) = _Stream.of(substance, fractions), np.full((2, len(p)), np.nan)
+    dry = stream.dry()
+    known = (dry.total(Role.WEAK_GUEST, Role.POSSIBLE_GUEST) <= _MOST_UNKNOWN) & (p <= _HIGHEST_P)
+    rows = np.flatnonzero(
+        known & (dry.total(Role.GUEST, Role.POSSIBLE_GUEST) > len(dry.z) * ABSENT)
+    )
+    if not len(rows):
+        return HydrateLine(T, known, w)
 
+    def at_rows(solve: Callable[[Floats], Floats]) -> Floats:
+        return along_line(solve, p[rows], _TOLERANCE) if fractions is None else solve(p[rows])
 
-def _solve(components: Sequence[Component], x: Floats, p: Floats) -> Floats:
-    srk = mixture_of(MODELS["srk"], tuple(components))
-    x = np.broadcast_to(x, (len(components), len(p)))
-
-    def force(T: Floats, rows: Ints, ln_f: Floats) -> Floats:
-        fugacities = {c.name: np.exp(ln_f[i]) for i, c in enumerate(components)}
-        return driving_force(T, p[rows], fugacities)
-
-    def in_one_phase(T: Floats, rows: Ints) -> Floats:
-        return force(T, rows, log_fugacities(srk, T, p[rows], x[:, rows]))
-
-    def at_equilibrium(T: Floats, rows: Ints) -> Floats:
-        return force(T, rows, flash_pT(srk, T, p[rows], x[:, rows]).log_fugacities)
-
-    T = _zero_crossing(in_one_phase, np.full_like(p, 280.0))
-    if len(components) > 1:  # where the stream is one phase, this costs a single flash
-        found = np.flatnonzero(np.isfinite(T))
-        T[found] = _zero_crossing(lambda T, rows: at_equilibrium(T, found[rows]), T[found])
-    return T
-
-
-@lru_cache(maxsize=64)
-def _line(substance: Substance) -> Floats:
-    return _solve(*_dry_basis(substance, None), _LINE_PRESSURES)
+    stream, dry = stream.take(rows), dry.take(rows)
+    with np.errstate(all="ignore"):
+        T[rows] = at_rows(lambda p: stream.inhibited_line(p)[0])
+        if stream.is_inhibited:
+            w[rows] = at_rows(lambda p: 100 * stream.inhibited_line(p)[1]) / 100
+        if dry.total(Role.POSSIBLE_GUEST).any():
+            highest = at_rows(lambda p: dry.line(p, {})) if stream.is_inhibited else T[rows]
+            lowest = at_rows(lambda p: dry.line(p, {}, bound=False))
+            known[rows] = ~(highest - np.fmax(lowest, LOWEST_T) > _MOST_DOUBT)
+    return HydrateLine(np.where(known, T, np.nan), known, w)
 
 
 def hydrate_temperature(substance: Substance, p: Floats, fractions: Floats | None = None) -> Floats:
-    """The temperature in K below which hydrate is stable with free water, at pressures in Pa.
+    return hydrate_line(substance.written or substance, p, fractions).T
 
-    It is NaN where none forms above `LOWEST_T`, and where `is_covered` is false. `fractions` gives
-    each state a composition of its own, in one row a state.
+
+def inhibitor_needed(
+    substance: Substance,
+    inhibitor: Inhibitor,
+    T: Floats,
+    p: Floats,
+    fractions: Floats | None = None,
+) -> Floats:
+    """The mass fraction in the free water that lowers the hydrate temperature to T.
+
+    It is zero if none is needed, and NaN if the most that is described does not suffice.
     """
-    components, x = _dry_basis(substance, fractions)
-    has_guest = x[[c.name in guests() for c in components]].sum(axis=0) > 0
-    T = np.full(len(p), np.nan)
-    rows = np.flatnonzero(is_covered(substance, p, fractions) & has_guest)
-    if not len(rows):
-        return T
-    with np.errstate(all="ignore"):
-        if fractions is None and len(rows) > len(_LINE_PRESSURES):
-            ln_p = np.log(p[rows]), np.log(_LINE_PRESSURES)
-            T[rows] = np.interp(*ln_p, _line(substance), left=np.nan)
-        else:
-            T[rows] = _solve(components, x if fractions is None else x[:, rows], p[rows])
-    return T
+    dry, w = _Stream.of(substance, fractions).dry(), np.where(T >= LOWEST_T, 0, np.nan)
+    rows = np.flatnonzero((T >= LOWEST_T) & (T < _HIGHEST_T) & (dry.total(Role.GUEST) > 0))
+    if len(rows):
+        T, p = T[rows], p[rows]
+        with np.errstate(all="ignore"):
+            fugacities = dry.take(rows).guests(T, p, split=True, bound=True)
+            needed = mass_fraction_for(inhibitor, highest_ln_activity(T, p, fugacities), T)
+            w[rows] = np.where(driving_force(T, p, fugacities) <= 0, 0, needed)
+    return w

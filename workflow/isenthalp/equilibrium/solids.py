@@ -9,20 +9,26 @@ v is the solid's volume. Both are taken as constant. Solid solutions and hydrate
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from isenthalp.arrays import Floats, Ints, Mask
-from isenthalp.eos.substance import R
+from isenthalp.eos.mixing import Components
+from isenthalp.eos.registry import MODELS
+from isenthalp.eos.substance import Component, R
 from isenthalp.eos.tables import read_rows
+from isenthalp.equilibrium.mixtures import mixture_of
+from isenthalp.equilibrium.phases import one_phase
 
 # If all of this mole fraction froze, its heat would warm a gas by about 0.25 K.
 _TRACE = 2e-4
 # Below its melting point, a component's fugacity coefficient is under this, except at pressures
 # where the solid's own fugacity has risen more.
 _LARGEST_FUGACITY_COEFFICIENT = 1.5
+_LOW_PRESSURE = 1e5  # Pa, at which a listed melting point holds
+_WALDEN = 56.5  # J/(mol K): the usual entropy of fusion, by Walden's rule
 
 
 class Solid(NamedTuple):
@@ -58,13 +64,41 @@ def known_solids() -> dict[str, Solid]:
     return {row["name"]: Solid(*(float(row[key]) for key in Solid._fields)) for row in rows}
 
 
+def _estimated_solid(component: Component) -> Solid | None:
+    """From the melting point that the chemicals package lists, and Peng-Robinson's liquid there.
+
+    Only the cubics take such a component, so their liquid is the one to compare with.
+    """
+    from chemicals.phase_change import Hfus, Tm  # their tables take a second to load
+
+    T = Tm(component.cas)
+    if not T or not 0 < T < component.Tc < np.inf:
+        return None
+    mixture, state = mixture_of(MODELS["pr"], (component,)), np.array([[T], [_LOW_PRESSURE]])
+    with np.errstate(all="ignore"):
+        liquid = one_phase(mixture, state[0], state[1], np.ones((1, 1)), np.array([True]))
+    h_fusion = Hfus(component.cas) or _WALDEN * T
+    f, h = np.exp(liquid.log_fugacities.item()), h_fusion - liquid.residual_enthalpy.item()
+    return Solid(T, _LOW_PRESSURE, f, h, 1 / liquid.rho.item(), 0.0)
+
+
+@lru_cache(maxsize=64)
+def solids_of(components: Components) -> list[Solid | None]:
+    """Each component's solid, or None if nothing is known of it, as for a cut of petroleum."""
+    return [_estimated_solid(c) if c.cas else known_solids().get(c.name) for c in components]
+
+
 def is_trace(fraction: Floats) -> Mask:
     """Whether so little can freeze that the fluid's own properties still hold."""
     return np.asarray(fraction <= _TRACE)
 
 
 def freezing_component(
-    names: Sequence[str], x: Floats, T: Floats, p: Floats, ln_fugacity: Callable[[Ints], Floats]
+    solids: Sequence[Solid | None],
+    x: Floats,
+    T: Floats,
+    p: Floats,
+    ln_fugacity: Callable[[Ints], Floats],
 ) -> Ints:
     """For each state, the index of the most plentiful component that freezes out, or −1.
 
@@ -75,13 +109,12 @@ def freezing_component(
     found = np.full(len(T), -1)
     if not len(T):
         return found
-    x, solids = np.broadcast_to(x, (len(T), len(names))), known_solids()
+    x = np.broadcast_to(x, (len(T), len(solids)))
     extremes = np.array([0, np.nanmax(p, initial=0)])
     suspects = []
-    for i, name in enumerate(names):
-        if name not in solids:
+    for i, solid in enumerate(solids):
+        if solid is None:
             continue
-        solid = solids[name]
         rows = np.flatnonzero(solid.melting_temperature(extremes).max() > T)
         rows = rows[(solid.melting_temperature(p[rows]) > T[rows]) & (x[rows, i] > 0)]
         ln_partial, ln_solid = np.log(x[rows, i] * p[rows]), solid.ln_fugacity(T[rows], p[rows])

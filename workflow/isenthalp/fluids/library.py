@@ -13,10 +13,12 @@ from isenthalp.arrays import Floats
 from isenthalp.compounds.identity import Compound
 from isenthalp.eos.substance import Component, Substance
 from isenthalp.errors import InputError
+from isenthalp.fluids.components import component_fluid, is_unlisted
 from isenthalp.fluids.estimated import boyle_temperatures, estimated_isochore, rising
 from isenthalp.fluids.fluid import ATMOSPHERE, Fluid, IdealGas, Saturation, Table
 
 _SAME_OMEGA = 0.02  # a listed ω may have been rounded to two digits
+_MINOR = 0.1  # mole fraction
 _HIGHEST_MELTING_P = 1e11  # Pa: far beyond every reference equation
 
 
@@ -96,9 +98,18 @@ def _ideal_cp(name: str, T: Floats) -> Floats:
 def _ideal_gas(substance: Substance) -> IdealGas:
     span = (0.1 * substance.Tc, 5000.0)
     nodes = np.geomspace(*span, 400)
-    cp = sum(x * _ideal_cp(component.name, nodes) for x, component in substance.parts)
-    highest = sum(x * _pure_state(c.name).Tmax() for x, c in substance.parts)
-    return IdealGas(span, np.asarray(cp).tolist(), (0, highest))
+    cp, u, highest = np.zeros(len(nodes)), 0.0, 0.0
+    for x, component in substance.parts:
+        if is_unlisted(component):
+            gas = component_fluid(component).ideal
+            cp += x * gas.cp(np.clip(nodes, *gas.span))
+            u += x * gas.relative_u * gas.cp(np.array([substance.Tc]))[0]
+            highest += x * gas.trusted[1]
+        else:
+            cp += x * _ideal_cp(component.name, nodes)
+            highest += x * _pure_state(component.name).Tmax()
+    relative_u = float(u / np.interp(substance.Tc, nodes, cp))
+    return IdealGas(span, cp.tolist(), (0, highest), relative_u=relative_u)
 
 
 def _saturation(component: Component) -> Saturation:
@@ -132,11 +143,16 @@ def _continued(ln_p: Floats, T: Floats, T_triple: float) -> tuple[Floats, Floats
     return np.append(ln_p, beyond), np.append(T, continued)
 
 
+def _triple_point(component: Component) -> float:
+    if is_unlisted(component):
+        return component_fluid(component).freezing[1][0]
+    return float(_pure_state(component.name).Ttriple())
+
+
 def _freezing(substance: Substance) -> Table:
     """ln p and the melting temperature; where no melting line is known, the triple point's."""
-    triple = sum(x * _pure_state(c.name).Ttriple() for x, c in substance.parts)
-    state = _pure_state(substance.components[0].name)
-    if substance.is_mixture or not state.has_melting_line():
+    triple = sum(x * _triple_point(c) for x, c in substance.parts)
+    if substance.is_mixture or not (state := _pure_state(substance.name)).has_melting_line():
         return [0.0], [triple]
     p = np.geomspace(state.keyed_output(coolprop.iP_triple) * 1.001, 2e9, 500)
     T = np.array([attempt(state.melting_line, coolprop.iT, coolprop.iP, k) for k in p])
@@ -148,10 +164,12 @@ def _freezing(substance: Substance) -> Table:
 
 @lru_cache(maxsize=64)
 def library_fluid(substance: Substance) -> Fluid:
-    """The fluid of a substance whose components CoolProp knows."""
-    substance = replace(
-        substance, components=tuple(_component(c.name) for c in substance.components)
-    )
+    """The fluid of a compound that CoolProp has, or of a mixture of any components."""
+    others = {c.name: component_fluid(c) for c in substance.components if is_unlisted(c)}
+    if others and not substance.is_mixture:
+        return others[substance.name]
+    components = (c if is_unlisted(c) else _component(c.name) for c in substance.components)
+    substance = replace(substance, components=tuple(components))
     if substance.is_mixture:
         saturation, isochore = None, estimated_isochore(substance)
     else:
@@ -161,4 +179,10 @@ def library_fluid(substance: Substance) -> Fluid:
         isochore = rising(T, p, substance.Tc)
     compound = None if substance.is_mixture else Compound.of_catalog(substance.name)
     ideal, freezing = _ideal_gas(substance), _freezing(substance)
-    return Fluid(substance, ideal, saturation, freezing, isochore, True, compound=compound)
+    fluid = Fluid(substance, ideal, saturation, freezing, isochore, not others, compound=compound)
+    for name, other in others.items():
+        fluid.origins.update({f"{name}'s {key}": text for key, text in other.origins.items()})
+    # A minor component's estimates hardly matter to the whole.
+    major = (others[c.name] for x, c in substance.parts if c.name in others and x > _MINOR)
+    estimated = {key for other in major for key in other.estimated_constants}
+    return replace(fluid, estimated_constants=tuple(sorted(estimated)))

@@ -86,6 +86,12 @@ COLUMNS = {
     "T_in_required_K": _number("K", "The inlet temperature that gives it"),
     "preheat_J_per_mol": _number("J/mol", "Heat to add at the inlet; 0 if it is warm enough"),
     "preheat_J_per_kg": _number("J/kg", "The same, by mass"),
+    "preheat_W": _number("W", "The same, for the flow that was given"),
+    "inhibitor": _text("The hydrate inhibitor whose dose was asked for"),
+    "inhibitor_mass_fraction": _number(
+        "kg/kg",
+        "Of that inhibitor in the free water, to keep the margin to hydrate without heating",
+    ),
     "preheat_status": _text("The status of the preheating"),
     "preheat_reason": _text("Why that is not ok; null if it is"),
     "note": _text("What is wrong with the row's input, or a warning"),

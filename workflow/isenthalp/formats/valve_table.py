@@ -8,7 +8,7 @@ from isenthalp.formats.columns import define_layout
 from isenthalp.formats.state_columns import Labels
 from isenthalp.labels import PHASES, REASONS, STATUSES, status_of
 from isenthalp.state.properties import FluidModel
-from isenthalp.valves.cases import Cases, Solved
+from isenthalp.valves.cases import Cases, Flow, Solved
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,11 +21,13 @@ VALVES = define_layout(
     "fluid eos dataset line",
     open=True,
     optional=f"reason phase_in quality u_T_out_K T_dew_K T_hydrate_K {PREHEAT_COLUMNS} "
-    "preheat_reason note",
+    "preheat_reason preheat_W inhibitor inhibitor_mass_fraction note",
 )
 
 
-def valve_columns(fluid: str, model: FluidModel, cases: Cases, solved: Solved) -> dict[str, Any]:
+def valve_columns(
+    fluid: str, model: FluidModel, cases: Cases, solved: Solved, flow: Flow | None = None
+) -> dict[str, Any]:
     """Arrays and `Labels`, by column name."""
     substance, same = model.fluid.substance, np.zeros(len(cases.T), np.int8)
     fractions = substance.fractions if cases.fractions is None else cases.fractions
@@ -56,11 +58,19 @@ def valve_columns(fluid: str, model: FluidModel, cases: Cases, solved: Solved) -
             "preheat_status": Labels(status_of(heating.reason), STATUSES),
             "preheat_reason": Labels(heating.reason - 1, REASONS),
         }
+        if flow:
+            per_amount = heating.duty / molar_mass if flow.by_mass else heating.duty
+            columns["preheat_W"] = flow.rate * per_amount
+    if dose := solved.dose:
+        columns["inhibitor"] = Labels(same, [dose.inhibitor])
+        columns["inhibitor_mass_fraction"] = dose.mass_fraction
     return columns | {"note": solved.notes}
 
 
-def valves_frame(fluid: str, model: FluidModel, cases: Cases, solved: Solved) -> "pd.DataFrame":
+def valves_frame(
+    fluid: str, model: FluidModel, cases: Cases, solved: Solved, flow: Flow | None = None
+) -> "pd.DataFrame":
     """The same as a table. One valve on the command line needs none, nor pandas."""
     from isenthalp.formats.frames import frame_of
 
-    return frame_of(valve_columns(fluid, model, cases, solved))
+    return frame_of(valve_columns(fluid, model, cases, solved, flow))

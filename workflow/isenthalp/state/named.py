@@ -8,6 +8,7 @@ from isenthalp.eos.registry import find_model
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
 from isenthalp.fluids import quick_load
+from isenthalp.fluids.components import spelled_out
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.state.properties import FluidModel
 
@@ -21,7 +22,7 @@ def listed_fluid(substance: Substance) -> Fluid:
 
 @lru_cache(maxsize=64)
 def named_model(substance: Substance, name: str, cp: str = "auto") -> FluidModel:
-    """A model that needs no fit, of a substance whose components CoolProp knows."""
+    """A model that needs no fit, of one of CoolProp's fluids or of any mixture."""
     model = find_model(name)
     return FluidModel(listed_fluid(substance), model, cp=cp)
 
@@ -37,6 +38,7 @@ def unlisted_compound(name: str) -> Fluid:
     from isenthalp.fluids.constants import Given, unlisted_substance
     from isenthalp.fluids.unlisted import unlisted_fluid
 
+    name = spelled_out(name)
     substance = unlisted_substance(name, name, Given())
     if known := identify(substance.components[0].cas or name):  # by a synonym, or by a slip
         raise InputError(f"unknown fluid '{name}'. Did you mean '{known.name.lower()}'?")

@@ -8,7 +8,7 @@ from isenthalp.backends.derivatives import Backend
 from isenthalp.equilibrium.best_models import best_mixtures
 from isenthalp.equilibrium.flash import flash_pT
 from isenthalp.equilibrium.phases import log_fugacities
-from isenthalp.equilibrium.solids import freezing_component, is_trace
+from isenthalp.equilibrium.solids import freezing_component, is_trace, solids_of
 from isenthalp.equilibrium.stability import SPLIT, phases_at, real_phases
 from isenthalp.fluids.fluid import Fluid, RealPhase
 from isenthalp.labels import Reason
@@ -81,6 +81,6 @@ def solid_reason(fluid: Fluid, backend: Backend, T: Floats, p: Floats, split: Ma
         log_f[:, split[rows]] = flash_pT(mixture, T[wet], p[wet], z).log_fugacities
         return log_f.T
 
-    frozen = freezing_component([c.name for c in mixture.components], z.T, T, p, at_equilibrium)
+    frozen = freezing_component(solids_of(mixture.components), z.T, T, p, at_equilibrium)
     reason = np.where(is_trace(z[frozen, 0]), Reason.TRACE_SOLID, Reason.SOLID)
     return np.where(frozen >= 0, reason, Reason.NONE).astype(np.int8)

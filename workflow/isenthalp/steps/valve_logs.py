@@ -1,5 +1,6 @@
 """Solve a file of valve cases, each row of which may carry its own gas analysis."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -7,22 +8,19 @@ import numpy as np
 import pandas as pd
 
 from isenthalp.arrays import Floats, Mask
-from isenthalp.compounds.catalog import mixture
-from isenthalp.eos.substance import Substance
+from isenthalp.compounds.catalog import substance_of
+from isenthalp.eos.substance import Component, Substance
 from isenthalp.errors import InputError
+from isenthalp.fluids.components import Own, any_component, is_unlisted
 from isenthalp.formats.valve_table import VALVES, valves_frame
 from isenthalp.readers.dataset import Dataset
 from isenthalp.state.named import named_model, refitted_model
 from isenthalp.state.properties import FluidModel
-from isenthalp.units.analyses import (
-    MOST_LUMPED,
-    Split,
-    molar_mass_of,
-    shares_of,
-    stand_in_note,
-    stand_ins,
-)
-from isenthalp.valves.cases import Cases, KeepAbove, Texts, solve_cases
+from isenthalp.units.analyses import Split, molar_mass_of, shares_of
+from isenthalp.units.flows import find_flow_unit
+from isenthalp.units.stand_ins import Shares, allowance, stand_in_note, stand_ins
+from isenthalp.valves.cases import Cases, Flow, KeepAbove, solve_cases
+from isenthalp.valves.notes import Texts
 from isenthalp.valves.throttle import default_method
 
 # Twenty components, each rounded to 0.01 %, may miss 100 % by this. Such a row is rescaled.
@@ -38,30 +36,38 @@ class LogOptions(NamedTuple):
     c6_split: Split = None
     T_out_min: float | None = None  # for the rows that give none
     keep: KeepAbove = KeepAbove()
+    flow: Flow | None = None  # for all rows, in place of a column of the file
+    own: Own | None = None
 
 
 class RowAnalyses(NamedTuple):
     moles: pd.DataFrame  # mole fractions, one column a component; NaN in a row that is unusable
+    components: dict[str, Component]  # by those columns
     problems: Texts
     notes: list[str]
+    written: "RowAnalyses | None" = None  # if traces are stood in for
 
     @property
     def mean(self) -> Substance:
-        return mixture(dict(self.moles.mean()), normalise=True)
+        mean = substance_of({self.components[str(k)]: x for k, x in self.moles.mean().items()})
+        return replace(mean, written=self.written.mean if self.written else None)
+
+    def fractions(self) -> Floats:
+        """One row a case, in the order of the mean's components."""
+        return self.moles[[component.name for component in self.mean.components]].to_numpy()
 
 
 def _analysis_columns(rows: pd.DataFrame) -> list[str]:
     return [name for name in rows if str(name).startswith(("x_", "w_"))]  # type: ignore[misc]
 
 
-def _rest_of_fluid(
-    fluid: Substance, listed: set[str], by_mass: bool
-) -> tuple[dict[str, float], float]:
+def _rest_of_fluid(fluid: Substance, listed: set[str], by_mass: bool) -> tuple[Shares, float]:
     """The fluid's other components as mole fractions of their sum, and that sum on this basis."""
     others = [(x, c) for x, c in fluid.parts if c.name not in listed]
     moles = sum(x for x, _ in others)
     mass = sum(x * c.molar_mass for x, c in others) / fluid.molar_mass
-    return {c.name: x / moles for x, c in others}, mass if by_mass else moles
+    rest = {c if is_unlisted(c) else any_component(c.name): x / moles for x, c in others}
+    return rest, mass if by_mass else moles
 
 
 def row_analyses(data: Dataset, fluid: Substance | None, how: LogOptions) -> RowAnalyses | None:
@@ -75,16 +81,20 @@ def row_analyses(data: Dataset, fluid: Substance | None, how: LogOptions) -> Row
     if len({name[0] for name in columns}) > 1:
         raise InputError(f"{data.file} mixes mole and mass fractions. Use one basis for all.")
     amounts, by_mass = data.rows[columns].to_numpy(float), columns[0].startswith("w_")
-    entries = [shares_of(name[2:], how.c6_split) for name in columns]
+    fluid = fluid and (fluid.written or fluid)
+    own = {c.name: c for c in (fluid.components if fluid else ()) if is_unlisted(c)}
+    entries = [shares_of(name[2:], how.c6_split, {**own, **(how.own or {})}) for name in columns]
     shares, notes = [s for s, _ in entries], [note for _, note in entries if note]
     total = amounts.sum(axis=1)
     shortfall = 1 - pd.Series(total).median()
     if fluid and shortfall > _ROUNDING:
-        rest, usual = _rest_of_fluid(fluid, {name for s in shares for name in s}, by_mass)
+        rest, usual = _rest_of_fluid(fluid, {c.name for s in shares for c in s}, by_mass)
         if usual > shortfall / 2:
             amounts = np.column_stack([amounts, np.maximum(1 - total, 0)])
             shares, total = [*shares, rest], amounts.sum(axis=1)
-            notes.append(f"The rest of each analysis is the fluid's {', '.join(rest)}.")
+            notes.append(
+                f"The rest of each analysis is the fluid's {', '.join(c.name for c in rest)}."
+            )
 
     problems = np.full(len(total), None, dtype=object)
     for i in np.flatnonzero(
@@ -98,28 +108,32 @@ def row_analyses(data: Dataset, fluid: Substance | None, how: LogOptions) -> Row
     if by_mass:
         amounts = amounts / [molar_mass_of(s) for s in shares]
     amounts = np.where(problems.astype(bool)[:, None], np.nan, amounts)
-    matrix = pd.DataFrame(shares).fillna(0.0)
+    matrix = pd.DataFrame([{c.name: x for c, x in s.items()} for s in shares]).fillna(0.0)
     moles = pd.DataFrame(amounts @ matrix.to_numpy(), columns=matrix.columns)
     moles = moles.div(moles.sum(axis=1), axis=0)
     if problems.astype(bool).all():
         others = "".join(f" '{name}' is not counted." for name in data.extras.columns[:20])
         raise InputError(f"{data.file}: no row has a usable analysis. {problems[0]}{others}")
-    return RowAnalyses(moles.loc[:, moles.max() > 0], problems, notes)
+    components = {c.name: c for s in shares for c in s}
+    return RowAnalyses(moles.loc[:, moles.max() > 0], components, problems, notes)
 
 
 def _in_components_of(eos: str, analyses: RowAnalyses) -> RowAnalyses:
     """The analyses with stand-ins for the components that the model lacks."""
     moles, problems, notes = analyses.moles.copy(), analyses.problems.copy(), list(analyses.notes)
-    found = stand_ins(analyses.mean, [eos])
-    lumped = [name for name, shares in found.items() if len(shares) == 1]
-    too_much = (moles[lumped].sum(axis=1) > MOST_LUMPED).to_numpy()
-    problems[too_much] = f"There is too much {', '.join(lumped)} for {eos}. Use pr."
-    for name, shares in found.items():
-        replaced = moles.pop(name)
+    found, components = stand_ins(analyses.mean, [eos]), dict(analyses.components)
+    for group, most in allowance(found):
+        names = [component.name for component in group]
+        too_much = (moles[names].sum(axis=1) > most).to_numpy()
+        problems[too_much] = f"There is too much {', '.join(names)} for {eos}. Use pr."
+    for minor, shares in found.items():
+        amounts = moles.pop(minor.name)
         for other, share in shares.items():
-            moles[other] = moles.get(other, 0.0) + share * replaced
-        notes.append(stand_in_note(name, shares, [eos]))
-    return RowAnalyses(moles, problems, notes)
+            moles[other.name] = moles.get(other.name, 0.0) + share * amounts
+            components[other.name] = other
+        notes.append(stand_in_note(minor, shares, [eos]))
+    is_exact = all(len(shares) > 1 for shares in found.values())
+    return RowAnalyses(moles, components, problems, notes, None if is_exact else analyses)
 
 
 def _with_problems(cases: Cases, problems: Texts) -> Cases:
@@ -145,18 +159,20 @@ def _with_analyses(
 ) -> tuple[FluidModel, Cases]:
     """A model that has the components of all rows, and the cases with their fractions."""
     cases = _with_problems(cases, analyses.problems)
+    mean = replace(analyses.mean, options=model.fluid.substance.options)
     if method == "flash" and model.fit and model.fit.stock:
-        model = refitted_model(analyses.mean, model.fit, model.cp_choice)
+        model = refitted_model(mean, model.fit, model.cp_choice)
     elif method == "flash" and not model.fit:
-        model = named_model(analyses.mean, model.model.name, model.cp_choice)
+        model = named_model(mean, model.model.name, model.cp_choice)
     else:
         other = _has_other_composition(model.fluid.substance, analyses.moles)
         limited = "This fit" if method == "flash" else f"The method {method}"
         return model, _flagged(
             cases, other, f"{limited} holds for the fluid's own composition only."
         )
-    order = [c.name for c in model.fluid.substance.components]
-    return model, replace(cases, fractions=analyses.moles[order].to_numpy() if order[1:] else None)
+    fractions = analyses.fractions() if mean.is_mixture else None
+    written = analyses.written.fractions() if analyses.written else None
+    return model, replace(cases, fractions=fractions, written=written)
 
 
 def _cases(rows: pd.DataFrame, T_out_min: float | None) -> Cases:
@@ -169,6 +185,25 @@ def _cases(rows: pd.DataFrame, T_out_min: float | None) -> Cases:
     problems = rows["problem"].fillna("").to_numpy(object) if "problem" in rows else None
     given = column("T_K"), column("p_Pa"), column("p_out_Pa"), column("quality")
     return Cases(*given, lowest, problems=problems)
+
+
+def logged_flow(data: Dataset) -> tuple[Flow | None, list[str]]:
+    """Each row's flow, from a column such as "flow [Nm3/h]", and a sentence on that choice."""
+    found = {}
+    for heading in data.extras:
+        unit = re.search(r"[\[(]([^\[(]+)[\])]$|[ _,](\S+)$", str(heading))
+        if unit and (one := find_flow_unit(unit[1] or unit[2])):
+            found[str(heading)] = one
+    if len(found) != 1:
+        several = f"Several columns are flows ({', '.join(found)}), so none is used."
+        return None, [several] if found else []
+    ((heading, one),) = found.items()
+    cells = (
+        data.extras[heading].astype("string").str.replace(r"^(\d+),(?!\d{3}$)", r"\1.", regex=True)
+    )
+    rates = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
+    flow = one._replace(rate=np.where(rates >= 0, rates * one.rate, np.nan))
+    return flow, [f"The duty is for the flow in '{heading}'."]
 
 
 def given_columns(data: Dataset) -> pd.DataFrame:
@@ -195,8 +230,12 @@ def solve_log(
         if keep.lines or cases.T_out_min is not None:
             notes.append(f"The method {method} gives no preheating.")
         cases = _flagged(cases, ~np.isnan(cases.quality), f"The method {method} takes no quality.")
-        cases, keep = replace(cases, T_out_min=None), KeepAbove()
-    frame = valves_frame(label, model, cases, solve_cases(model, cases, keep, method))
+        cases, keep = replace(cases, T_out_min=None), replace(keep, lines=())
+    solved, flow = solve_cases(model, cases, keep, method), how.flow
+    if solved.heating and not flow:
+        flow, remarks = logged_flow(data)
+        notes += remarks
+    frame = valves_frame(label, model, cases, solved, flow)
     return frame.assign(method=method, basis=model.basis).join(given_columns(data)), notes
 
 

@@ -1,16 +1,16 @@
 """Turn the entries of a gas analysis into components, and say what was split or lumped."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from isenthalp.compounds.catalog import blend, find_component, identify, missing_pairs, mixture
+from isenthalp.compounds.catalog import blend, find_component, identify
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
+from isenthalp.fluids.components import Own, any_component, is_compound_name, own_named
 from isenthalp.typeset import tidy
+from isenthalp.units.stand_ins import Shares, replaced, stand_in_note, stand_ins
 
-Shares = dict[str, float]  # mole fractions, by the catalogue's name
 Split = str | Sequence[float] | None
 
 # Hexane, heptane and octane in C6+: the 47/35/17 split that process chromatographs report, with
@@ -26,25 +26,10 @@ _ALKANES = {
     10: "n-Decane",
 }
 _CARBONS = {name[2:].lower(): carbons for carbons, name in _ALKANES.items()}
-_CUT = re.compile(rf"(?:c(10|[4-9])|({'|'.join(_CARBONS)})(s?))(\+|plus|andheavier)?")
+_CUT = re.compile(rf"(?:c([123]\d|[4-9])|({'|'.join(_CARBONS)})(s?))(\+|plus|andheavier)?")
 _ALKANE_FORMULA = re.compile(r"(?i)(n|i|iso|neo)?C(\d+)H(\d+)(\+?)")
 _USUAL_ISOMERS = {"C2H4": "Ethylene", "C3H6": "Propylene", "C6H6": "Benzene", "C7H8": "Toluene"}
 _USUAL_ISOMERS |= {"NC11": "n-Undecane", "NC12": "n-Dodecane"}
-# What stands in for a minor hydrocarbon that a model lacks: an alkane with as many carbons.
-_STAND_INS = {
-    "Ethane": ("Ethylene",),
-    "n-Propane": ("Propylene", "CycloPropane"),
-    "IsoButane": ("IsoButene",),
-    "n-Butane": ("1-Butene", "cis-2-Butene", "trans-2-Butene"),
-    "Isopentane": ("Neopentane",),
-    "n-Pentane": ("Cyclopentane",),
-    "n-Hexane": ("Isohexane", "CycloHexane", "Benzene"),
-    "n-Heptane": ("Toluene",),
-    "n-Octane": ("EthylBenzene", "m-Xylene", "o-Xylene", "p-Xylene"),
-    "n-Decane": ("n-Undecane", "n-Dodecane"),
-}
-_COUNTED_AS = {minor: alkane for alkane, minors in _STAND_INS.items() for minor in minors}
-MOST_LUMPED = 0.005  # mole fraction, in all: more would make it another gas
 
 
 class Analysis(NamedTuple):
@@ -91,79 +76,43 @@ def _without_formula(name: str) -> str:
     return f"{prefix}C{carbons}{plus}"
 
 
-def entry_name(name: str) -> str:
-    """One spelling for an entry of an analysis: a component, a cut or a blend."""
+def entry_name(name: str, own: Own | None = None) -> str:
+    """One spelling for an entry of an analysis: a component, a cut or a blend.
+
+    A compound that CoolProp lacks keeps the name that it was given.
+    """
+    if defined := own_named(name, own):
+        return defined.name
     name = name if identify(name) else _without_formula(name)
     if known := identify(name):
         return known.name
-    return plus_fraction(name) or (name if blend(name) else find_component(name).name)
+    if cut := plus_fraction(name):
+        return cut
+    return name if blend(name) or is_compound_name(name) else find_component(name).name
 
 
-def shares_of(entry: str, split: Split = None) -> tuple[Shares, str]:
+def shares_of(entry: str, split: Split = None, own: Own | None = None) -> tuple[Shares, str]:
     """The components that an entry stands for, and a sentence if that is an assumption."""
-    if known := identify(entry):
-        return {known.name: 1.0}, ""
+    if known := own_named(entry, own) or identify(entry):
+        return {known: 1.0}, ""
     if mixed := blend(entry):
-        return {c.name: x for x, c in mixed.parts}, ""
+        return {c: x for x, c in mixed.parts}, ""
     cut = plus_fraction(entry)
     if cut is None:
-        return {find_component(entry).name: 1.0}, ""
+        return {any_component(entry): 1.0}, ""
     lightest, shares = int(cut.strip("C+")), Shares()
     for step, share in enumerate(read_split(split) if "+" in cut else (1.0,)):
         if share:
-            name = _ALKANES[min(lightest + step, max(_ALKANES))]
-            shares[name] = shares.get(name, 0.0) + share
+            alkane = any_component(f"nC{max(min(lightest + step, max(_ALKANES)), lightest)}")
+            shares[alkane] = shares.get(alkane, 0.0) + share
     if len(shares) == 1:
-        return shares, f"{cut} is counted as {next(iter(shares)).lower()}."
-    listed = ", ".join(f"{100 * share:.3g} % {name.lower()}" for name, share in shares.items())
+        return shares, f"{cut} is counted as {next(iter(shares)).name.lower()}."
+    listed = ", ".join(f"{100 * share:.3g} % {c.name.lower()}" for c, share in shares.items())
     return shares, f"{cut} is split into {listed}, by mole."
 
 
 def molar_mass_of(shares: Shares) -> float:
-    return sum(x * find_component(name).molar_mass for name, x in shares.items())
-
-
-def _lacking(substance: Substance, model: str) -> set[str]:
-    """The components that stand in the way of a model."""
-    if model.startswith("gerg2008"):
-        from isenthalp.eos.gerg2008 import COMPONENTS
-
-        return {c.name for c in substance.components if c.name not in COMPONENTS}
-    if model == "reference":
-        return {name for pair in missing_pairs(substance) for name in pair}
-    return set()
-
-
-def _replaced(substance: Substance, replacement: Callable[[str], Shares | None]) -> Substance:
-    moles: Shares = {}
-    for x, component in substance.parts:
-        for name, share in (replacement(component.name) or {component.name: 1.0}).items():
-            moles[name] = moles.get(name, 0.0) + x * share
-    return replace(mixture(moles), options=substance.options)
-
-
-def stand_ins(substance: Substance, models: Collection[str]) -> dict[str, Shares]:
-    """What replaces each component that one of the models lacks; nothing, if that cannot help.
-
-    A blend that is one component, such as air, becomes its own components. Minor hydrocarbons are
-    counted as alkanes.
-    """
-    lacking = set().union(*(_lacking(substance, model) for model in models))
-    found = {name: {c.name: x for x, c in b.parts} for name in lacking if (b := blend(name))}
-    minor = [(x, c.name) for x, c in substance.parts if c.name in lacking & set(_COUNTED_AS)]
-    if sum(x for x, _ in minor) <= MOST_LUMPED:
-        found |= {name: {_COUNTED_AS[name]: 1.0} for _, name in minor}
-    if found and any(_lacking(_replaced(substance, found.get), model) for model in models):
-        return {}
-    return dict(sorted(found.items()))
-
-
-def stand_in_note(name: str, shares: Shares, models: Collection[str]) -> str:
-    parts = [f"{100 * x:.4g} mol% {part}" if x < 1 else part.lower() for part, x in shares.items()]
-    lacking = " or ".join(m for m in models if m == "reference" or m.startswith("gerg2008"))
-    return (
-        f"{name} is counted as {', '.join(parts)}, since {lacking} has no parameters for it here."
-    )
+    return sum(x * component.molar_mass for component, x in shares.items())
 
 
 def for_models(analysis: Analysis, models: Collection[str]) -> Analysis:
@@ -171,5 +120,5 @@ def for_models(analysis: Analysis, models: Collection[str]) -> Analysis:
     found = stand_ins(analysis.substance, models)
     if not found:
         return analysis
-    notes = (stand_in_note(name, shares, models) for name, shares in found.items())
-    return Analysis(_replaced(analysis.substance, found.get), (*analysis.notes, *notes))
+    notes = (stand_in_note(minor, shares, models) for minor, shares in found.items())
+    return Analysis(replaced(analysis.substance, found), (*analysis.notes, *notes))

@@ -4,9 +4,10 @@ import re
 from collections.abc import Mapping
 from math import inf
 
-from isenthalp.compounds.catalog import blend, check_sum, find_component, identify, mixture
-from isenthalp.eos.substance import Substance
+from isenthalp.compounds.catalog import blend, check_sum, find_component, identify, substance_of
+from isenthalp.eos.substance import Component, Substance
 from isenthalp.errors import InputError
+from isenthalp.fluids.components import Own, is_unlisted
 from isenthalp.units.analyses import Analysis, Split, entry_name, molar_mass_of, shares_of
 from isenthalp.units.spelling import split_number
 
@@ -17,6 +18,9 @@ _IS_BY_MASS = dict.fromkeys(["mol", "mole", "molar", "mol/mol"], False) | dict.f
 # A gas analysis gives its traces by volume, which for a trace is by mole.
 _TRACE_BASES = dict.fromkeys(["", "v", "vol", "volume", "v/v"], False)
 _BALANCE = ("balance", "bal", "rest")
+# A name, whose commas stand between digits as in 1,3-butadiene; then its fraction. A comma there is
+# a decimal one if it follows the first digits, unless a name such as 1-butene comes after it.
+_ENTRY = re.compile(r"(?:[^=;,]|(?<=\d),(?=\d+[,-]))+(?:=(?:\s*\d+,\d+(?![\d-]))?[^;,]*)?|=[^;,]*")
 
 
 def _fraction(name: str, written: object) -> tuple[float, bool]:
@@ -41,12 +45,12 @@ def _fraction(name: str, written: object) -> tuple[float, bool]:
     return amount * _SCALES.get(scale, 1.0), bases.get(basis, False)
 
 
-def _amounts(parts: Mapping[str, object]) -> tuple[dict[str, float], bool]:
+def _amounts(parts: Mapping[str, object], own: Own | None) -> tuple[dict[str, float], bool]:
     """The fraction of each entry, and whether they are by mass."""
     read: dict[str, tuple[float, bool]] = {}
     balance = []
     for name, written in parts.items():
-        entry = entry_name(name)
+        entry = entry_name(name, own)
         if entry in read:
             raise InputError(f"{entry} is given twice, once as '{name}'. Keep one.")
         if str(written).strip().lower() in _BALANCE:
@@ -68,25 +72,28 @@ def _amounts(parts: Mapping[str, object]) -> tuple[dict[str, float], bool]:
     return amounts, True in bases
 
 
-def _composition(parts: Mapping[str, object], normalise: bool, c6_split: Split) -> Analysis:
-    amounts, by_mass = _amounts(parts)
+def _composition(
+    parts: Mapping[str, object], normalise: bool, c6_split: Split, own: Own | None
+) -> Analysis:
+    amounts, by_mass = _amounts(parts, own)
     check_sum(sum(amounts.values()), normalise)
-    moles: dict[str, float] = {}
+    moles: dict[Component, float] = {}
     notes = []
     for entry, amount in amounts.items():
-        shares, note = shares_of(entry, c6_split)
+        shares, note = shares_of(entry, c6_split, own)
         if note and amount:
             notes.append(note)
         entry_moles = amount / molar_mass_of(shares) if by_mass else amount
-        for name, share in shares.items():
-            moles[name] = moles.get(name, 0.0) + entry_moles * share
-    return Analysis(mixture(moles, normalise=True), tuple(notes))
+        for component, share in shares.items():
+            if component in moles and is_unlisted(component) and not note:
+                raise InputError(f"{component.name} is given twice, once as '{entry}'. Keep one.")
+            moles[component] = moles.get(component, 0.0) + entry_moles * share
+    return Analysis(substance_of(moles), tuple(notes))
 
 
 def split_entries(text: str) -> dict[str, object]:
     parts: dict[str, object] = {}
-    # A comma between digits is a decimal comma, unless a name such as 1-butene follows it.
-    for part in filter(str.strip, re.split(r";|,(?!\d+(?![\d-]))", text)):
+    for part in filter(str.strip, _ENTRY.findall(text)):
         name, equals, fraction = map(str.strip, part.partition("="))
         if not equals or name in parts:
             raise InputError(
@@ -98,13 +105,16 @@ def split_entries(text: str) -> dict[str, object]:
 
 
 def read_analysis(
-    fluid: str | Mapping[str, object], normalise: bool = False, c6_split: Split = None
+    fluid: str | Mapping[str, object],
+    normalise: bool = False,
+    c6_split: Split = None,
+    own: Own | None = None,
 ) -> Analysis:
     """The substance of "argon", "R454B", "methane=0.96,C6+=0.04" or a mapping, with its notes."""
     if not isinstance(fluid, str):
-        return _composition(fluid, normalise, c6_split)
+        return _composition(fluid, normalise, c6_split, own)
     if "=" in fluid:
-        return _composition(split_entries(fluid), normalise, c6_split)
+        return _composition(split_entries(fluid), normalise, c6_split, own)
     known = identify(fluid)
     if not known and (mixed := blend(fluid)):
         parts = sorted(mixed.parts, key=lambda part: -part[0])

@@ -1,25 +1,30 @@
 """All that is reported of valve cases: outlets, dew and hydrate temperatures, and preheating."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from isenthalp.arrays import Floats, Ints, Mask
-from isenthalp.equilibrium.hydrates import hydrate_temperature, is_covered
+from isenthalp.equilibrium.hydrates import HydrateLine, hydrate_line, inhibitor_needed
+from isenthalp.equilibrium.inhibitors import INHIBITORS, MOST_INHIBITOR, inhibitor_of
 from isenthalp.errors import InputError, suggestion
+from isenthalp.fluids.components import any_component, is_compound_name
 from isenthalp.labels import NO_PHASE, Phase, Reason
 from isenthalp.state.properties import FluidModel
-from isenthalp.valves.mixture import NEAR_BOILING_K
-from isenthalp.valves.ph_flash import Outlet
+from isenthalp.valves.notes import Texts, add_hydrate_notes, add_note, outlet_notes
+from isenthalp.valves.ph_flash import Inlet, Outlet
 from isenthalp.valves.saturation import first_condensation
+from isenthalp.valves.stand_ins import with_written_analysis
 from isenthalp.valves.throttle import preheat, throttle
 
 LIMITS = ("hydrate", "dew")
-
-Texts = NDArray[np.object_]  # None where there is nothing to say
+_TRACE_SETS_DEW_POINT = (
+    "A trace that the model lacks sets the dew point, which is therefore pr's, of the analysis as "
+    "written."
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,7 @@ class Cases:
     T_out_min: Floats | None = None  # the coldest outlet allowed, if preheating is asked for
     fractions: Floats | None = None  # each case's own composition, in one row a case
     problems: Texts | None = None  # what was wrong with a case as it was read
+    written: Floats | None = None  # like `fractions`, before traces were stood in for
 
     def take(self, rows: Ints) -> "Cases":
         """These cases alone."""
@@ -49,9 +55,20 @@ class KeepAbove:
 
     lines: tuple[str, ...] = ()
     margin: float = 0.0
+    inhibitor: str | None = None  # whose dose, in place of heat, keeps that margin to hydrate
 
 
-def read_keep_above(lines: str | Iterable[str] | None, margin: float = 0.0) -> KeepAbove:
+def read_inhibitor(name: str) -> str:
+    """The key of `INHIBITORS` for any name of methanol or of ethylene glycol."""
+    with suppress(InputError):
+        if is_compound_name(name) and (found := inhibitor_of(any_component(name))):
+            return found.name
+    raise InputError(f"'{name}' is no inhibitor that is described. Choose methanol or MEG.")
+
+
+def read_keep_above(
+    lines: str | Iterable[str] | None, margin: float = 0.0, inhibitor: str | None = None
+) -> KeepAbove:
     """From "hydrate", "dew", "hydrate,dew" or a list."""
     words = lines.split(",") if isinstance(lines, str) else lines or ()
     names = tuple(word.strip().lower() for word in words)
@@ -63,9 +80,15 @@ def read_keep_above(lines: str | Iterable[str] | None, margin: float = 0.0) -> K
             )
     if not 0 <= margin < np.inf:
         raise InputError(f"the margin is {margin:g} K; it must be zero or more.")
-    if margin and not names:
+    if margin and not (names or inhibitor):
         raise InputError("a margin needs a line to keep above: hydrate or dew.")
-    return KeepAbove(names, margin)
+    return KeepAbove(names, margin, None if inhibitor is None else read_inhibitor(inhibitor))
+
+
+class Flow(NamedTuple):
+    rate: Floats | float  # in kg/s or mol/s
+    by_mass: bool
+    unit: str  # as it was typed
 
 
 class Heating(NamedTuple):
@@ -73,6 +96,11 @@ class Heating(NamedTuple):
     T_required: Floats
     duty: Floats  # J/mol
     reason: Ints
+
+
+class Dose(NamedTuple):
+    inhibitor: str
+    mass_fraction: Floats  # that the free water needs; NaN where that is not known, or too much
 
 
 class Solved(NamedTuple):
@@ -90,6 +118,7 @@ class Solved(NamedTuple):
     T_hydrate: Floats
     notes: Texts
     heating: Heating | None
+    dose: Dose | None
 
 
 def find_problems(cases: Cases) -> tuple[Ints, Texts]:
@@ -131,29 +160,13 @@ def check_cases(cases: Cases) -> None:
     raise InputError(f"the valve cannot be solved{where}. {notes[i]}")
 
 
-def _boiling_warnings(outlet: Outlet) -> Texts:
-    notes = np.full(len(outlet.T), None, dtype=object)
-    for i in np.flatnonzero(outlet.boiling_margin < NEAR_BOILING_K):
-        distance = max(np.ceil(100 * outlet.boiling_margin[i]), 1) / 100
-        taken = {
-            Phase.LIQUID: ", and was taken for liquid",
-            Phase.GAS: ", and was taken for vapour",
-        }
-        notes[i] = (
-            f"The inlet is within {distance:.2f} K of boiling{taken.get(outlet.phase_in[i], '')}. "
-            "If it is saturated, give its quality in place of its temperature: --quality 0 for "
-            "liquid, 1 for vapour."
-        )
-    return notes
-
-
 def _heating(
     model: FluidModel,
     cases: Cases,
     keep: KeepAbove,
     outlet: Outlet,
     T_dew: Floats,
-    T_hydrate: Floats,
+    hydrate: HydrateLine,
 ) -> Heating:
     lowest = np.full_like(T_dew, np.nan) if cases.T_out_min is None else cases.T_out_min
     unknown = np.zeros(len(lowest), dtype=bool)
@@ -161,8 +174,8 @@ def _heating(
         lowest = np.fmax(lowest, T_dew + keep.margin)
         unknown |= np.isnan(T_dew) & ((outlet.phase == Phase.TWO_PHASE) | np.isnan(outlet.T))
     if "hydrate" in keep.lines:
-        lowest = np.fmax(lowest, T_hydrate + keep.margin)
-        unknown |= ~is_covered(model.fluid.substance, cases.p_out, cases.fractions)
+        lowest = np.fmax(lowest, hydrate.T + keep.margin)
+        unknown |= ~hydrate.known
     found = preheat(
         model,
         cases.T,
@@ -197,10 +210,25 @@ def solve_cases(
         model, good.T, good.p, good.p_out, method, quality=good.quality, fractions=fractions
     )
     T_dew = first_condensation(model, good.p_out, fractions)
-    T_hydrate = hydrate_temperature(model.fluid.substance, good.p_out, fractions)
-    heating = None
+    substance, warnings = model.fluid.substance, outlet_notes(model.fluid.substance, outlet)
+    if substance.written:
+        given = Inlet(good.T, good.p, good.quality)
+        both = good.written, fractions
+        sets = with_written_analysis(substance, both, given, good.p_out, outlet, T_dew)
+        add_note(warnings, sets, _TRACE_SETS_DEW_POINT)
+        substance, fractions = substance.written, good.written
+    hydrate = hydrate_line(substance, good.p_out, fractions)
+    add_hydrate_notes(warnings, substance, fractions, hydrate)
+    heating = dose = None
+    if keep.inhibitor:
+        T_kept = np.where(hydrate.known, outlet.T - keep.margin, np.nan)
+        inhibitor = INHIBITORS[keep.inhibitor]
+        needed = inhibitor_needed(substance, inhibitor, T_kept, good.p_out, fractions)
+        too_cold = f"Even {100 * MOST_INHIBITOR:.0f} mass% of {inhibitor.name} does not suffice."
+        add_note(warnings, np.isnan(needed) & np.isfinite(T_kept), too_cold)
+        dose = Dose(inhibitor.name, in_place(needed))
     if keep.lines or cases.T_out_min is not None:
-        found = _heating(model, good, keep, outlet, T_dew, T_hydrate)
+        found = _heating(model, good, keep, outlet, T_dew, hydrate)
         lowest, T_required, duty = map(in_place, found[:3])
         heating = Heating(lowest, T_required, duty, in_place(found.reason, reason))
     return Solved(
@@ -213,7 +241,8 @@ def solve_cases(
         phase=in_place(outlet.phase, NO_PHASE),
         reason=in_place(outlet.reason, reason),
         T_dew=in_place(T_dew),
-        T_hydrate=in_place(T_hydrate),
-        notes=in_place(_boiling_warnings(outlet), notes),
+        T_hydrate=in_place(hydrate.T),
+        notes=in_place(warnings, notes),
         heating=heating,
+        dose=dose,
     )

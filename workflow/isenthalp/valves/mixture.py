@@ -17,7 +17,7 @@ from isenthalp.equilibrium.freezing import freeze_out
 from isenthalp.equilibrium.newton import LOG_P, LOG_T
 from isenthalp.equilibrium.phases import MIXTURE_BLOCK, Equilibrium, columns, log_fugacities
 from isenthalp.equilibrium.saturation import flash_quality
-from isenthalp.equilibrium.solids import freezing_component, is_trace, known_solids
+from isenthalp.equilibrium.solids import freezing_component, is_trace, solids_of
 from isenthalp.equilibrium.stability import LIQUID, SPLIT, phases_at
 from isenthalp.fluids.fluid import IdealGas
 from isenthalp.labels import NO_PHASE, Phase, Reason
@@ -109,8 +109,7 @@ class MixtureStream:
                 return log_fugacities(judge, *at).T
             return (state[rows] if judge is self.mixture else flash_pT(judge, *at)).log_fugacities.T
 
-        names = [component.name for component in judge.components]
-        return freezing_component(names, self.z.T, T, p, ln_fugacities)
+        return freezing_component(solids_of(judge.components), self.z.T, T, p, ln_fugacities)
 
     def _share(self, component: Ints) -> Floats:
         """The mole fraction of one component in each case."""
@@ -143,7 +142,8 @@ class MixtureStream:
 
     def _freeze(self, phases: Phases, index: int, rows: Ints, h: Floats | None) -> None:
         """Take the solid of one component out of these cases, where that finds an equilibrium."""
-        solid = known_solids()[self.mixture.components[index].name]
+        solid = solids_of(self.mixture.components)[index]
+        assert solid
         fluid = phases.fluid  # a cubic may keep its liquid where the best model freezes it
         rows = rows[~(fluid.log_fugacities[index] <= solid.ln_fugacity(fluid.T, fluid.p))[rows]]
         part, T, p = self.take(rows), fluid.T[rows], fluid.p[rows]

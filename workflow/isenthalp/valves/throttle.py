@@ -90,6 +90,15 @@ def _at_same_enthalpy(stream: Stream, start: Condition, p: Floats) -> Condition:
     return stream.at_enthalpy(np.where(_has_values(start.reason), start.h, np.nan), p, start.T)
 
 
+def unjudged_outlet(
+    model: FluidModel, given: Inlet, p_out: Floats, fractions: Floats | None
+) -> Condition:
+    """The outlet by the exact flash, without its uncertainty or what speaks against the inlet."""
+    stream = _stream(model, fractions)
+    with np.errstate(all="ignore"):
+        return _at_same_enthalpy(stream, _inlet(stream, *given, p_out), p_out)
+
+
 def _judge(
     model: FluidModel, stream: Stream, given: Inlet, inlet: Condition, outlet: Condition
 ) -> tuple[Ints, Floats]:
