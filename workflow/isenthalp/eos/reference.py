@@ -78,11 +78,17 @@ def _departure(first: str, second: str) -> tuple[Term, ...]:
     import CoolProp.CoolProp as coolprop
 
     numbers = [coolprop.get_fluid_param_string(name, "CAS") for name in (first, second)]
+    name = ""
     for pair in (numbers, numbers[::-1]):  # CoolProp lists a pair in one order only
         with suppress(ValueError, RuntimeError):
-            name = coolprop.get_mixture_binary_pair_data(*pair, "function")
-            return read_terms("departure_terms", name)
-    return ()
+            name = name or coolprop.get_mixture_binary_pair_data(*pair, "function")
+    terms = read_terms("departure_terms", name)
+    if name and not terms:
+        raise InputError(
+            f"this version of CoolProp mixes {first} and {second} with the departure function "
+            f"'{name}', which Isenthalp lacks. Install CoolProp 8.1, or choose another model."
+        )
+    return terms
 
 
 def _ideal_cp(names: list[str], gas_constant: float, T: Floats) -> Floats:
