@@ -1,17 +1,22 @@
 # The default study. Every key is described in docs/config.md.
+# Isobars lie close enough for the report to interpolate between them: closest where the fluid
+# boils, and just above its critical pressure.
 eos: [virial, elir, pr, reference]
 
 fluids:
   # Fitted to 471 measured densities.
   methane:
-    isobars: [2 MPa, 5 MPa, 10 MPa, 15 MPa, 20 MPa, 30 MPa]
+    isobars:
+      [2 MPa, 3 MPa, {from: 4 MPa, to: 6 MPa, step: 0.5 MPa}, {from: 7 MPa, to: 10 MPa, step: 1 MPa},
+       12 MPa, 14 MPa, 17 MPa, 20 MPa, 25 MPa, 30 MPa]
     temperatures: {from: 100 K, to: 400 K, step: 2 K}
     eos: [helmholtz, virial, lir, dseos, srk, pr, lee-kesler, bwrs, gerg2008, reference]
 
   # The cases of the survey of 14 equations of state. We do not have its densities, so the
   # models are fitted to states from the reference equations, and their basis says so.
   argon:
-    isobars: [40 atm, 160 atm, 200 atm]
+    isobars:
+      [10 atm, 25 atm, 40 atm, 50 atm, 65 atm, 80 atm, 95 atm, 110 atm, 130 atm, 160 atm, 200 atm]
     temperatures: {from: 143.15 K, to: 393.15 K, step: 2 K}
     eos:
       [vdw, dieterici, berthelot, deiters, virial, als, km, yl, tcc, sm, ism, elir, lir, dseos, pr,
@@ -25,7 +30,8 @@ fluids:
       isobars: {from: 2 MPa, to: 10 MPa, step: 2 MPa}
       temperatures: {from: 200 K, to: 300 K, step: 25 K}
   nitrogen:
-    isobars: [1 atm, 20 atm, 60 atm, 100 atm, 200 atm]
+    isobars:
+      [1 atm, {from: 10 atm, to: 60 atm, step: 10 atm}, 80 atm, 100 atm, 130 atm, 160 atm, 200 atm]
     temperatures: {from: 100 K, to: 600 K, step: 5 K}
     eos: [vdw, rk, srk, pr, virial, ism, elir, lir, dseos, reference]
     fit_to: reference
@@ -66,7 +72,7 @@ fluids:
     fit_range: {from: 290 K, to: 500 K}
     cp: reference
   propane:
-    isobars: [1 MPa, 2 MPa, 4 MPa]
+    isobars: {from: 1 MPa, to: 4 MPa, step: 0.25 MPa}
     temperatures: {from: 300 K, to: 500 K, step: 5 K}
     eos: [virial, sm, ism, elir, pr, reference]
     fit_to: reference
@@ -81,18 +87,18 @@ fluids:
     cp: reference
   R-23:
     <<: *refrigerant
-    isobars: [0.5 MPa, 1 MPa]
+    isobars: [0.5 MPa, 0.75 MPa, 1 MPa]
   R-32: *refrigerant
   R-134a: *refrigerant
   R-152a: *refrigerant
   hydrogen:
-    isobars: [0.1 MPa, 10 MPa, 35 MPa, 70 MPa]
+    isobars: [0.1 MPa, 2 MPa, 5 MPa, 10 MPa, 15 MPa, 20 MPa, 27 MPa, 35 MPa, 50 MPa, 70 MPa]
     temperatures: {from: 60 K, to: 400 K, step: 5 K}
     eos: [helmholtz, virial, pr, reference]
     fit_to: reference
     fit_range: {from: 50 K, to: 420 K}
   helium:
-    isobars: [1 MPa, 200 atm]
+    isobars: [1 MPa, 5 MPa, 10 MPa, 15 MPa, 200 atm]
     temperatures: {from: 80 K, to: 580 K, step: 10 K}
     eos: [helmholtz, virial, pr, reference]
     fit_to: reference

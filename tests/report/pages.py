@@ -53,6 +53,11 @@ class Page:
     def choices(self):
         """The rows of the advice on models, by heading."""
         rows = self.rows["models-compared"]
-        header = ["Model", "From measurement", "From computed μJT", "Cautions"]
+        header = [
+            "Model",
+            "Deviation from measurements",
+            "Deviation from an equation's μJT",
+            "Cautions",
+        ]
         roles = ("closest ", "next ", "best fitted ", "only where ok ", "derived ")
         return [dict(zip(header, row, strict=True)) for row in rows if row[0].startswith(roles)]

@@ -8,11 +8,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from isenthalp.report.recommended import read_recommended
+from isenthalp.report.naming import key_to
+from isenthalp.report.recommended import read_recommended, with_reference_error
 from isenthalp.report.results import Results
-from isenthalp.report.sections.papers import paper_sections
+from isenthalp.report.sections.papers import paper_findings
 from isenthalp.report.sections.refits import refit_section
-from isenthalp.report.sections.valve_paths import cases_to_draw, margin_warnings
+from isenthalp.report.sections.valve_margins import margin_conclusion
+from isenthalp.report.sections.valve_paths import cases_to_draw
 from isenthalp.report.site import with_doi_links
 from samples import fluid_named
 from validation import survey
@@ -82,10 +84,10 @@ def test_the_surveys_table_stands_beside_ours_only_at_its_states(tmp_path):
     rows = {"eos": "virial", "dataset": "lab", "kind": "measured", "property": "mu_JT"}
     rows |= {"T_K": T, "p_Pa": 40 * survey.ATM, "data": mu, "model": 1.02 * mu, "status": "ok"}
     points = pd.DataFrame(rows)[::-1]
-    [section] = paper_sections(results_of(tmp_path, points), None)
+    [section] = paper_findings(results_of(tmp_path, points), None)
     theirs = 100 * abs(survey.argon_printed()["virial"] / mu - 1).mean()
-    assert section.tables[0].rows == [["virial", f"{theirs:.1f}", "2.0"]]
-    assert not paper_sections(results_of(tmp_path, points.assign(p_Pa=4e6)), None)
+    assert section.tables[0].rows == [["Virial series (virial)", f"{theirs:.1f}", "2.0"]]
+    assert not paper_findings(results_of(tmp_path, points.assign(p_Pa=4e6)), None)
 
 
 @pytest.mark.parametrize(("outcome", "warned"), [("better", False), ("worse", True)])
@@ -112,5 +114,27 @@ def test_the_closest_call_of_a_long_log_is_drawn_and_counted():
     outlets.loc[125, "x_Methane"] = 1.0  # its own analysis, to which the lines do not apply
     drawn = cases_to_draw(outlets).index
     assert len(drawn) <= 30 and 123 in drawn and not {124, 125} & set(drawn)
-    [warning] = margin_warnings("pr", outlets)
-    assert "2 of the 1,000 outlets, by up to 10.0 K" in warning
+    said = margin_conclusion(outlets.assign(status="ok"))
+    assert "can form in 2 of the 1,000 valve cases" in said and "up to 10.0 K below" in said
+    assert "No hydrate margin was computed for 1 of the 1,000" in said
+
+
+def test_an_unknown_hydrate_temperature_is_not_called_safe():
+    outlets = pd.DataFrame({"T_out_K": [250.0], "T_hydrate_K": np.nan, "phase": "gas"})
+    said = margin_conclusion(outlets.assign(status="ok"))
+    assert said.startswith("No hydrate margin was computed") and "above" not in said
+
+
+def test_the_reference_equations_error_is_added_only_to_rows_that_rest_on_it(tmp_path):
+    T = np.arange(2000.0, 2010)  # a dense, strongly cooling fluid: μJT is its own scale
+    table = read_recommended(write_recommended(tmp_path / "t", T, 0 * T + 1e5, T < 0))
+    alone, follower = (with_reference_error(table, names, 0) for names in ((), {"pr"}))
+    assert alone.typical_u_pct == pytest.approx(2)
+    assert follower.typical_u_pct == pytest.approx(np.hypot(2, 1))
+
+
+def test_every_short_name_is_spelled_out():
+    names = ["pr", "bwrs+ode+power-law", "sound-surface"]
+    key = dict(key_to(["pr (fitted to it)", "bwrs+ode+power-law [K]", "the pressure"], names))
+    assert list(key) == names[:2] and key["pr"] == "Peng and Robinson"
+    assert "small steps" in key[names[1]] and "power law for cp" in key[names[1]]

@@ -120,14 +120,17 @@ def test_the_index_has_a_line_for_each_fluid(pages, results):
     ok = recommended(results, "oil").query("status == 'ok'")
     u = 100 * (ok["u_mu_JT_K_per_Pa"] / ok["mu_JT_K_per_Pa"]).abs().median()
     assert float(lines["oil"]["Typical uncertainty"].split()[1]) == float(f"{u:.2g}")
-    assert lines["oil"]["Range"].startswith(f"{ok['T_K'].min():.0f}–{ok['T_K'].max():.0f} K 0.101")
-    assert lines["oil"]["Rests on"] == "8 computed densities and 8 computed heat capacities"
-    assert lines["solid"]["Range"] == "0 of 2 rows ok"
+    assert lines["oil"]["Range"].startswith(f"{ok['T_K'].min():g} to {ok['T_K'].max():g} K 0.101")
+    assert (
+        lines["oil"]["Values come from"]
+        == "A fit to 8 computed densities and 8 computed heat capacities"
+    )
+    assert lines["solid"]["Range"] == "None of the 2 states can be used"
 
 
 def test_a_page_opens_with_the_recommended_values(pages, results):
     page = pages["oil"]
-    assert list(page.text)[1:6] == ["recommended", "lookup", "download", "sources", "fits"]
+    assert list(page.text)[1:6] == ["lookup", "recommended", "download", "sources", "fits"]
     assert "±2u" in page.text["recommended"] and "critical point" not in page.all_text
     [isobar] = json.loads(re.search(r'application/json">(.*?)</script>', page.html)[1])["isobars"]
     table = recommended(results, "oil")
@@ -147,14 +150,16 @@ def test_sources_link_their_dois(pages):
 
 def test_a_model_that_is_flagged_or_far_off_is_not_offered(pages):
     # virial is flagged on most of the grid, and pr is too far from the measurements.
-    assert [row["Model"] for row in pages["propylene"].choices()] == ["closest reference"]
+    assert [row["Model"].split()[:2] for row in pages["propylene"].choices()] == [
+        ["closest", "reference"]
+    ]
 
 
 def test_the_distance_from_measurement_is_that_of_the_ranking(pages, results):
     ranking = pd.read_parquet(results / "scores/ranking.parquet")
     nad = ranking.query("fluid == 'propylene' and kind == 'measured'").set_index("eos")["nad_pct"]
     for row in pages["propylene"].choices():
-        shown = float(row["From measurement"].split()[0])
+        shown = float(row["Deviation from measurements"].split()[0])
         assert shown == float(f"{nad[row['Model'].split()[1]]:.2g}")
 
 
@@ -165,9 +170,9 @@ def test_measurements_far_from_the_tables_are_said_to_be(pages):
 def test_an_unknown_fluid_is_told_that_its_score_is_not_independent(pages):
     page = pages["unheard-of"]
     best = page.choices()[0]
-    assert best["Model"] == "closest virial"
+    assert best["Model"] == "closest virial Virial series"
     assert "Nothing here tests μJT itself" in page.text["models-compared"]
-    assert "in density" in best["From measurement"]
+    assert "in density" in best["Deviation from measurements"]
     assert "Fitted to the data that it is scored on; cross-validated" in best["Cautions"]
     assert "Its μJT is untested" in best["Cautions"]
     assert "CoolProp" not in page.all_text.partition("Built with")[0]
@@ -177,14 +182,17 @@ def test_computed_evidence_is_never_called_measured(pages):
     text, choices = pages["argon"].text["models-compared"], pages["argon"].choices()
     assert "○ not measured" in text and "●" not in text and "◐" not in text
     assert "only against the reference equation" in text
-    assert {row["From measurement"] for row in choices} == {"not tested"}
+    assert {row["Deviation from measurements"] for row in choices} == {"not tested"}
     assert "computed, not measured" in choices[-1]["Cautions"]
 
 
 def test_nothing_is_advised_where_every_row_is_flagged(pages):
     assert not pages["solid"].choices()
-    assert "No row is ok in the tables of pr, reference" in pages["solid"].all_text
-    assert "2 rows flagged: solid may form" in pages["solid"].text["recommended"]
+    assert (
+        "No value can be used from Peng and Robinson (pr) and Reference equation"
+        in pages["solid"].all_text
+    )
+    assert "Do not use 2 states: solid may form" in pages["solid"].text["recommended"]
 
 
 def test_an_outlier_is_named_by_file_and_line(pages):
@@ -195,7 +203,7 @@ def test_an_outlier_is_named_by_file_and_line(pages):
 
 def test_the_sound_method_and_its_start_are_named(pages):
     text = pages["argon"].text["speed-of-sound"]
-    assert "Method isotherm, chosen in the config" in text
+    assert "method, isotherm, was chosen in the config" in text
     assert "densities from the reference equation" in text
 
 
@@ -203,8 +211,8 @@ def test_quoted_valve_predictions_stand_apart_from_ours(pages):
     page = pages["gas (100 %)"]
     # The pipeline study's Table 3: its fourth method errs by 1.46 K on average, 5.16 K at most.
     [quoted] = [row for row in page.rows["valves"] if row[0] == "study-method-4"]
-    assert (quoted[1], quoted[6:9]) == ("quoted, not computed here", ["1.46", "5.16", "8"])
-    assert "takes the composition in the config" in page.text["valves"]
+    assert (quoted[1], quoted[3:6]) == ("quoted, not computed here", ["1.46", "5.16", "8"])
+    assert "takes the composition at the top of this page" in page.text["valves"]
     assert "probable misprints" in page.text["valves"]
 
 
@@ -226,7 +234,10 @@ def test_every_link_leads_to_a_file_of_the_results(results):
         html = path.read_text("utf-8")
         assert str(results.parent) not in html and " src=" not in html
         for link in re.findall(r'<a [^>]*href="(?!#|https://doi.org/)([^"]*)"', html):
-            assert (path.parent / unquote(link)).is_file(), link
+            file, _, anchor = link.partition("#")
+            target = path.parent / unquote(file)
+            assert target.is_file(), link
+            assert not anchor or f'id="{anchor}"' in target.read_text("utf-8"), link
 
 
 def test_each_figure_of_a_page_is_also_a_png_file(pages, results):

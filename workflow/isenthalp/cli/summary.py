@@ -84,10 +84,12 @@ def _recommended_lines(jobs: list[Notes]) -> list[str]:
     for table in tables:
         reasons.update(table["reasons"])
     ok = [table["statuses"].get("ok", 0) for table in tables]
-    head = f"Recommended: {sum(ok):,} of {counted(sum(ok) + reasons.total(), 'state')} ok"
+    total = sum(ok) + reasons.total()
+    head = f"Recommended: {sum(ok):,} of {counted(total, 'state')} have a value that can be used"
     if len(tables) > 1:
         head += f", in {sum(map(bool, ok)):,} of {counted(len(tables), 'fluid')}"
-    return [f"{head}.", *(f"  {n:,} {name}: {explain(name)}" for name, n in reasons.most_common())]
+    others = (f"  At {n:,}, {explain(name)} ({name})." for name, n in reasons.most_common())
+    return [f"{head}.", *others]
 
 
 def closing_lines(study: Study, jobs: list[Notes], ran: list[Notes]) -> list[str]:
@@ -105,19 +107,25 @@ def closing_lines(study: Study, jobs: list[Notes], ran: list[Notes]) -> list[str
         f"{counted(fits, 'fit')}, {counted(files['tables'], 'table')} and "
         f"{counted(files['sound'], 'sound table')}."
     ]
+    lines += _recommended_lines(jobs)
     flagged = [f"{count:,} {name}" for name, count in statuses.most_common() if name != "ok"]
     if statuses:
-        lines.append(f"Rows: {statuses['ok']:,} ok; flagged: {', '.join(flagged) or 'none'}.")
-    lines += _recommended_lines(jobs)
+        lines.append(
+            f"Rows of all the models together: {statuses['ok']:,} ok; flagged as not fit to use: "
+            f"{', '.join(flagged) or 'none'}."
+        )
     if any(job.step == "valves" for job in jobs):
         cases, bad = (sum(facts_of(jobs, "valves", name)) for name in ("cases", "flagged"))
-        lines.append(f"Valve outlets: {cases - bad:,} ok; flagged: {bad:,}.")
+        lines.append(
+            f"Valve outlets by all the models together: {cases - bad:,} ok; flagged: {bad:,}. The "
+            "report gives each valve's margins."
+        )
     lines += [
         f"Not fitted, {j.fluid}: {j.facts['unfitted']}" for j in jobs if "unfitted" in j.facts
     ]
     lines += remark_lines(ran) + _unread_lines(study)
     return [
         *lines,
-        f"Open {results / 'report.html'}. The tables are in {results / 'tables'}, and the best "
-        f"row of each state is in {results / 'recommended'}.",
+        f"Open {results / 'report.html'}. The values to use are in {results / 'recommended'}, and "
+        f"each model's own are in {results / 'tables'}.",
     ]

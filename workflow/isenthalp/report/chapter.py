@@ -3,21 +3,22 @@
 from dataclasses import dataclass
 from typing import Any
 
-from isenthalp.compounds.identity import names_of
+from isenthalp.compounds.catalog import fluid_rows
+from isenthalp.compounds.identity import Compound, names_of
 from isenthalp.report.document import Section
 from isenthalp.report.lookup import lookup_record
 from isenthalp.report.overview import Overview, overview_of
 from isenthalp.report.results import Results
 from isenthalp.report.sections.fits import fit_section
-from isenthalp.report.sections.papers import paper_sections
+from isenthalp.report.sections.papers import Finding, paper_findings
 from isenthalp.report.sections.plane import inversion_section
 from isenthalp.report.sections.refits import refit_section
 from isenthalp.report.sections.saturation import saturation_section
 from isenthalp.report.sections.scores import models_section
 from isenthalp.report.sections.sound import sound_section
 from isenthalp.report.sections.sources import Source, sources_of
-from isenthalp.report.sections.valves import Valves, valve_section
-from isenthalp.words import MEGA, counted, number
+from isenthalp.report.sections.valves import Valves, search_words, valve_section
+from isenthalp.words import MEGA, number
 
 _SECTIONS = (
     fit_section,
@@ -32,15 +33,19 @@ _SECTIONS = (
 @dataclass(frozen=True)
 class Chapter:
     key: str
-    names: list[str]  # of the substance or its components, for the search box
+    # For the search box: the compound's own names; those of its components and valves.
+    names: list[str]
+    parts: list[str]
+    molar_mass: float
     about: str
     overview: Overview
     lookup: dict[str, Any] | None
     sources: list[Source]
     notes: list[str]
     sections: list[Section]
-    papers: list[Section]  # its share of the page on the three papers
-    best_first: list[str]
+    valves: Section | None
+    findings: list[Finding]  # its share of the page on the three papers
+    models: list[str]  # the short names that its plots and tables may use
 
 
 def _about(results: Results) -> str:
@@ -50,7 +55,9 @@ def _about(results: Results) -> str:
         return f"A mixture, in mol %: {parts}."
     [component] = substance.components
     facts = [substance.name] if substance.name.lower() != results.key.lower() else []
-    facts += [component.formula, component.cas and f"CAS {component.cas}"]
+    listed = Compound.of_catalog(component.name) if component.name in fluid_rows() else component
+    formula, cas = component.formula or listed.formula, component.cas or listed.cas
+    facts += [formula, cas and f"CAS {cas}"]
     facts.append(f"{number(1000 * substance.molar_mass, 5)} g/mol")
     if substance.has_critical_point:
         Tc, pc = number(substance.Tc, 5), number(substance.pc / MEGA, 4)
@@ -63,20 +70,20 @@ def write_chapter(results: Results, valves: Valves | None, notes: list[str]) -> 
     table = results.recommended
     overview = overview_of(results, table) if table else Overview()
     sections = list(filter(None, (make(results) for make in _SECTIONS)))
-    if valves:
-        sections.append(valve_section(results, valves))
-        if not table:
-            overview.rests_on = [f"No table; {counted(len(valves.cases), 'valve case')}"]
-    components = results.fluid.substance.components
+    substance = results.fluid.substance
+    names = [name for component in substance.components for name in names_of(component)]
     return Chapter(
         key=results.key,
-        names=[name for component in components for name in names_of(component)],
+        names=[] if substance.is_mixture else names,
+        parts=[*(names if substance.is_mixture else []), *(search_words(valves) if valves else [])],
+        molar_mass=substance.molar_mass,
         about=_about(results),
         overview=overview,
         lookup=lookup_record(results, table) if table else None,
         sources=sources_of(results),
         notes=[note for note in notes if note not in results.fluid.notes()],
         sections=sections,
-        papers=paper_sections(results, valves),
-        best_first=results.best_first,
+        valves=valve_section(results, valves) if valves else None,
+        findings=paper_findings(results, valves),
+        models=[*results.models, *results.sound, *(valves.by_model if valves else [])],
     )

@@ -7,7 +7,7 @@ from isenthalp.words import MEGA, NO_VALUE
 
 MU_LABEL, T_LABEL, P_LABEL = "μJT [K/MPa]", "T [K]", "p [MPa]"
 FLAG = "†"
-FLAG_NOTE = f"{FLAG} flagged: the row's status is not ok."
+FLAG_NOTE = f"{FLAG} marks a value that is flagged as not fit to use, such as one too uncertain."
 _ATMOSPHERE = 101325
 
 
@@ -23,7 +23,10 @@ class Picture:
 
 @dataclass(frozen=True)
 class Table:
-    """The first `labels` columns hold words, and the others numbers."""
+    """The first `labels` columns hold words, and the others numbers.
+
+    A phone shows those labels in one column, which stays in view, so the result should come next.
+    """
 
     title: str
     header: list[str]
@@ -32,6 +35,8 @@ class Table:
     note: str = ""
     kind: str = ""  # of its evidence: measured or reference
     folded: bool = True
+    # By heading, the columns that follow the reader's units: "T" or "dT" in K, or "p" in MPa.
+    quantities: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass
@@ -42,6 +47,8 @@ class Section:
     tables: list[Table] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     advice: list[Advice] = field(default_factory=list)
+    conclusion: str = ""  # what the reader should take from it; it is shown first
+    main_table: Table | None = None  # shown before the plots
 
 
 def flagged(text: str, status: object) -> str:

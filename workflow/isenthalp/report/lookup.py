@@ -6,10 +6,17 @@ from typing import Any
 import pyarrow as pa
 
 from isenthalp.labels import REASONS, explain
-from isenthalp.report.recommended import MU, U_MU, Box, Recommended
+from isenthalp.report.origin import origin_of
+from isenthalp.report.recommended import ALLOWANCE, MU, U_MU, U_OF_TABLE, Box, Recommended
 from isenthalp.report.results import Results
 
-_NUMBERS = {"mu": MU, "u": U_MU, "rho": "rho_mol_per_m3", "cp": "cp_J_per_mol_K"}
+_NUMBERS = {
+    "mu": MU,
+    "u": U_MU,
+    "uOfTable": U_OF_TABLE,
+    "rho": "rho_mol_per_m3",
+    "cp": "cp_J_per_mol_K",
+}
 _LABELS = ("eos", "phase", "status", "reason")
 
 
@@ -39,9 +46,16 @@ def lookup_record(results: Results, table: Recommended) -> dict[str, Any]:
     isobars = [_isobar(rows, labels) for rows in table.isobars]
     return {
         "fluid": results.key,
-        "molarMass": results.fluid.substance.molar_mass,
         "isobars": isobars,
         "labels": [dict(zip(_LABELS, row, strict=True)) for row in labels],
+        "models": {
+            model: {
+                "words": origin_of(results, table, model),
+                "restsOnReference": results.rests_on_reference(model),
+            }
+            for model in table.ok_by_model
+        },
+        "allowance": ALLOWANCE,
         "reasons": {name: explain(name) for name in REASONS if name in table.reasons},
         "barriers": [*table.flagged_left_out, *_envelope_boxes(results)],
         "rowsShown": len(table.rows),

@@ -1,12 +1,10 @@
 """What a fluid's page opens with, and its line of the index: the recommended μJT in brief."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
-import pyarrow.compute as pc
 
 from isenthalp.labels import explain
 from isenthalp.report.document import (
@@ -22,7 +20,9 @@ from isenthalp.report.drawing.layout import bare
 from isenthalp.report.drawing.panel import Axis, Panel
 from isenthalp.report.drawing.sheet import LARGE, Sheet
 from isenthalp.report.drawing.svg import svg
-from isenthalp.report.recommended import Recommended
+from isenthalp.report.naming import spelled_out
+from isenthalp.report.origin import origin_of
+from isenthalp.report.recommended import ALLOWANCE, U_OF_TABLE, Recommended
 from isenthalp.report.results import Results
 from isenthalp.report.sampling import (
     Curve,
@@ -36,81 +36,30 @@ from isenthalp.report.sampling import (
 from isenthalp.report.sections.isobars import data_on, draw_data_on
 from isenthalp.score.deviations import discordant
 from isenthalp.score.evidence import REFERENCE_MODEL, against_measured_mu
-from isenthalp.words import MEGA, PROPERTY_NAMES, counted, listed, number, span
+from isenthalp.words import MEGA, counted, number
 
 _THUMBNAIL = 150, 60
 _THUMBNAIL_POINTS = 40  # of a curve
 _PLOT_POINTS = 400
 _MINOR_SHARE = 0.1  # a model that gives fewer of the ok rows is not named in the index
-_CP_ORIGINS = {
-    "reference": "the reference equation",
-    "measured": "measurements",
-    **dict.fromkeys(("zabransky", "perry", "crc", "cp0-trc", "cp0-poling"), "published tables"),
-}
 _LEAST_COMPARED = 10  # states, before two models are said to contradict each other
-_COUNTED_AS = {
-    "rho": ("density", "densities"),
-    "cp": ("heat capacity", "heat capacities"),
-    "cv": ("value of cv", "values of cv"),
-    "rho_sat_liquid": ("saturated liquid density", "saturated liquid densities"),
-    "rho_sat_vapour": ("saturated vapour density", "saturated vapour densities"),
-}
 
 
 @dataclass
 class Overview:
-    """Each text is a phrase for the index."""
-
+    # Phrases for the index
     ok_range: list[str] = field(default_factory=list)  # of T and of p
+    coverage: str = ""
     uncertainty: str = ""
     checked: str = ""  # against measured μJT
     rests_on: list[str] = field(default_factory=list)
-    ok_rows: str = ""
-    warnings: list[str] = field(default_factory=list)
-    models: str = ""
     thumbnail: str = ""  # SVG
+    # For the fluid's page
+    conclusion: str = ""
+    reasons: dict[str, str] = field(default_factory=dict)  # for it, by their heading
+    shares: list[str] = field(default_factory=list)  # of the models in the usable rows
+    warnings: list[str] = field(default_factory=list)
     picture: Picture | None = None
-
-
-def _fitted_data(results: Results, model: str) -> str:
-    """As in "471 measured densities and 8 computed heat capacities"."""
-    kinds = {about["name"]: about["kind"] for about in results.data_sets_of(model)}
-    counts = Counter[tuple[str, str]]()
-    for row in results.fits[model]["residuals"]:
-        if row["dataset"] in kinds:
-            kind = "measured" if kinds[row["dataset"]] == "measured" else "computed"
-            counts[row["property"], kind] += row["n"]
-    parts = []
-    for (name, kind), count in counts.items():
-        one, many = _COUNTED_AS.get(name, (PROPERTY_NAMES[name], f"{PROPERTY_NAMES[name]}s"))
-        parts.append(f"{count:,} {kind} {one if count == 1 else many}")
-    return listed(parts)
-
-
-def _rests_on(results: Results, table: Recommended, model: str) -> str:
-    if model == REFERENCE_MODEL:
-        if results.fluid.substance.is_mixture:
-            return "The reference equations of its components, with mixing rules"
-        authors, year_end, _ = results.reference_source.partition(")")
-        return f"The reference equation of {authors})" if year_end else "The reference equation"
-    if model == "gerg2008":
-        return "The GERG-2008 equation"
-    if model in results.sound:
-        kind = "Computed" if results.uses_computed_file(model) else "Measured"
-        return f"{kind} sound speeds ({model})"
-    if model not in results.fits:
-        return f"Critical constants and a general equation ({model})"
-    if results.is_fitted_to_reference(model):
-        return "A fit to the reference equation"
-    text = _fitted_data(results, model)
-    if "binary" in results.fits[model]:
-        return f"{model.removesuffix('-fitted')}, refitted to {text}"
-    if any(row["property"] == "cp" for row in results.fits[model]["residuals"]):
-        return text
-    rows = table.ok_rows.filter(pc.equal(table.ok_rows["eos"], model))
-    sources = set(rows["cp_source"].drop_null().to_pylist()) - {"eos"}
-    cp = listed(sorted({_CP_ORIGINS.get(source, "an estimate") for source in sources}))
-    return f"{text}, with cp from {cp}" if cp else text
 
 
 def _bands_overlap(curves: list[Curve]) -> bool:
@@ -155,8 +104,6 @@ def _picture(results: Results, table: Recommended) -> Picture:
     caption = "Where μJT is positive, the fluid cools in a valve; where it is negative, it warms."
     if "±2u" in panel.legend:
         caption += " The band spans twice the standard uncertainty u; the line may hide it."
-    elif table.ok_by_model:
-        caption += " There is no band, because a reference equation states no uncertainty of μJT."
     if not by_p and len(curves) < table.isobar_count:
         caption += f" {len(curves)} of the {table.isobar_count:,} isobars are drawn."
     return sheet.save(results.folder, "recommended", caption)
@@ -184,39 +131,104 @@ def _dissent(results: Results, table: Recommended) -> Iterator[str]:
             ours, other = curve_of(rows, "T_K"), read_isobar(path)
             _, i, j = np.intersect1d(ours.x, other.x, return_indices=True)
             both = ours.ok[i] & other.ok[j] & ~equals(rows, "eos", model)[i]
-            differs += discordant(ours.y[i], ours.u[i], other.y[j], other.u[j])[both].tolist()
+            u = MEGA * np.asarray(rows[U_OF_TABLE])
+            differs += discordant(ours.y[i], u[i], other.y[j], other.u[j])[both].tolist()
         if len(differs) >= _LEAST_COMPARED and np.mean(differs) > 0.5:
             yield (
-                f"The model {model}, fitted to the same data, differs from these values by more "
-                "than their uncertainties allow. At least one of the two is too confident."
+                f"Treat the ± with caution. The model “{spelled_out(model)}”, fitted to the same "
+                "data, differs from these values by more than both uncertainties allow."
             )
+
+
+def _limits(low: float, high: float, unit: str) -> str:
+    """With enough digits that the look-up accepts each limit as it is printed."""
+    return " to ".join(dict.fromkeys(f"{end:.6g}" for end in (low, high))) + f" {unit}"
+
+
+def _coverage(ok: int, count: int) -> str:
+    if ok == count:
+        return f"All {count:,} states can be used" if count > 1 else "Its one state can be used"
+    return f"{f'{ok:,}' if ok else 'None'} of the {counted(count, 'state')} can be used"
+
+
+def _share(count: int, total: int) -> str:
+    return "All" if count == total else f"{min(100 * count / total, 99):.0f} %"
+
+
+def _against_measurements(results: Results, model: str) -> tuple[str, str]:
+    """A phrase for the index, and a sentence for the page."""
+    found = against_measured_mu(results.points, model)
+    if not found:
+        return "", "This study has no measured μJT to test these values against."
+    ends = " to ".join(dict.fromkeys(number(end(found.nad_pct_by_set), 2) for end in (min, max)))
+    by_set = ", depending on the data set" if len(found.nad_pct_by_set) > 1 else ""
+    sentence = (
+        f"The main source differs from {counted(found.points, 'measured value')} of μJT by "
+        f"{ends} % on average{by_set}. "
+        "That includes the errors of the measurements, and states outside this table."
+    )
+    return f"Measured μJT differs by {ends} %", sentence
+
+
+def _basis(results: Results, table: Recommended, origins: dict[str, str]) -> str:
+    """A sentence on the main source. `origins` are by model, the most used first."""
+    first, *others = origins
+    if any(map(results.is_fitted_to_reference, origins)) and all(
+        model == REFERENCE_MODEL or results.is_fitted_to_reference(model) for model in origins
+    ):
+        reference = origin_of(results, table, REFERENCE_MODEL)
+        return f"All values rest on {reference}, directly or through a model that follows it."
+    return f"{'Its main source is' if others else 'It comes from'} {origins[first]}."
 
 
 def overview_of(results: Results, table: Recommended) -> Overview:
     ok = table.ok_by_model.total()
     overview = Overview(
-        ok_rows=f"{ok:,} of {counted(table.row_count, 'row')} ok",
+        coverage=_coverage(ok, table.row_count),
         thumbnail=_thumbnail(results, table),
         picture=_picture(results, table),
         warnings=[
-            f"{counted(count, 'row')} flagged: {explain(reason)}."
+            f"Do not use {counted(count, 'state')}: {explain(reason)}."
             for reason, count in table.reasons.most_common()
         ],
     )
     overview.warnings += _dissent(results, table)
     if table.ok_extent is None:
+        overview.conclusion = "No value of this table is fit to use."
         return overview
     (cold, hot), (low, high) = table.ok_extent
-    overview.ok_range = [span(cold, hot, "K"), span(low / MEGA, high / MEGA, "MPa")]
-    u, models = table.typical_u_pct, table.ok_by_model.most_common()
-    overview.uncertainty = f"± {number(u, 2)} %" if np.isfinite(u) else "not stated"
+    overview.ok_range = [_limits(cold, hot, "K"), _limits(low / MEGA, high / MEGA, "MPa")]
+    models, u = table.ok_by_model.most_common(), table.typical_u_pct
+    origins = {model: origin_of(results, table, model) for model, _ in models}
     main = [model for i, (model, count) in enumerate(models) if not i or count >= _MINOR_SHARE * ok]
-    if np.isfinite(u) and results.is_fitted_to_reference(main[0]):
-        overview.checked = "without the reference equation's own error"
-    overview.rests_on = list(dict.fromkeys(_rests_on(results, table, model) for model in main))
-    overview.models = ", ".join(f"{model} {count:,}" for model, count in models)
-    if found := against_measured_mu(results.points, main[0]):
-        ends = dict.fromkeys(number(end(found.nad_pct_by_set), 2) for end in (min, max))
-        distance = f"{' to '.join(ends)} % from measured μJT"
-        overview.checked = "; ".join(filter(None, [overview.checked, distance]))
+    texts = dict.fromkeys(origins[model] for model in main)
+    overview.rests_on = [text[0].upper() + text[1:] for text in texts]
+    counts = table.ok_by_model
+    overview.shares = [f"{_share(counts[model], ok)} from {origins[model]}" for model in main]
+    if rest := [model for model in origins if model not in main]:
+        others = origins[rest[0]] if len(rest) == 1 else f"{len(rest)} other models"
+        overview.shares.append(f"The rest from {others}")
+    overview.checked, test = _against_measurements(results, main[0])
+    overview.uncertainty = f"± {number(u, 2)} %" if np.isfinite(u) else "not known"
+
+    typical = f"typically uncertain by {number(u, 2)} %" if np.isfinite(u) else "of unknown error"
+    overview.conclusion = (
+        f"Use the value that the look-up gives. It is {typical}. {_basis(results, table, origins)}"
+    )
+    if (count := len(results.tables) + len(results.sound)) > 1:
+        overview.reasons["Why these values"] = (
+            f"This study computes μJT with {count} models. At each state, it recommends the least "
+            "uncertain one that holds there."
+        )
+        if any(map(results.is_fitted_to_reference, origins)):
+            overview.reasons["Why these values"] += (
+                " A model that was fitted to the reference equation is chosen where it follows "
+                "that equation closely, and is no more accurate."
+            )
+    if any(map(results.rests_on_reference, origins)):
+        overview.reasons["What the ± includes"] = (
+            f"Wherever a value rests on a reference equation, the ± includes {ALLOWANCE}. That is "
+            "our allowance: the authors of such equations publish no uncertainty of μJT."
+        )
+    overview.reasons["Against measurements"] = test
     return overview

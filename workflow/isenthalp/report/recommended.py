@@ -1,7 +1,8 @@
 """A fluid's recommended table, cut down to what a page can hold."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import ceil
 from pathlib import Path
@@ -11,10 +12,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from isenthalp.arrays import Floats
+from isenthalp.labels import REFERENCE_MODELS, REFERENCE_U
 from isenthalp.report.sampling import batches, equals, spread, thinned
 from isenthalp.score.fluid_scores import Extent
+from isenthalp.state.uncertainty import mu_scale
 
 MU, U_MU = "mu_JT_K_per_Pa", "u_mu_JT_K_per_Pa"
+U_OF_TABLE = "u_of_table"  # as stored, once U_MU includes the reference equation's error
+ALLOWANCE = (
+    f"{100 * REFERENCE_U:g}\N{NO-BREAK SPACE}% for the error of the reference equation itself"
+)
 _COLUMNS = ["T_K", "p_Pa", MU, U_MU, "rho_mol_per_m3", "cp_J_per_mol_K"]
 _COLUMNS += ["eos", "phase", "status", "reason", "cp_source"]
 # Together about 1 MB of a page.
@@ -57,6 +64,25 @@ class Recommended:
         if 2 * stated.sum() <= len(u):
             return np.nan
         return float(100 * np.median(u[stated] / abs(mu[stated])))
+
+
+def with_reference_error(table: Recommended, followers: Container[str], rhoc: float) -> Recommended:
+    """Add the reference equation's own error to the u of every row that rests on it.
+
+    Its own rows have no u, and that of its `followers`, which were fitted to it, says only how
+    well they follow it.
+    """
+    isobars = []
+    for rows in table.isobars:
+        mu, u, rho, cp = (np.asarray(rows[name]) for name in _COLUMNS[2:6])
+        allowance = REFERENCE_U * mu_scale(mu, rho, cp, rhoc)
+        models = rows["eos"].to_pylist()
+        is_reference = np.isin(models, REFERENCE_MODELS) & np.isnan(u)
+        follows = [model in followers for model in models]
+        total = np.where(is_reference, allowance, np.where(follows, np.hypot(u, allowance), u))
+        widened = rows.drop_columns(U_MU).append_column(U_MU, pa.array(total, from_pandas=True))
+        isobars.append(widened.append_column(U_OF_TABLE, rows[U_MU]))
+    return replace(table, isobars=isobars)
 
 
 def _counts(labels: pa.Array) -> dict[str, int]:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from isenthalp.fluids.fluid import Fluid
+from isenthalp.labels import REFERENCE_MODELS
 from isenthalp.report.recommended import Recommended
 from isenthalp.report.sampling import read_rows, row_count
 from isenthalp.score.fluid_scores import Extent, FluidScores, Record
@@ -69,6 +70,9 @@ class Results(FluidScores):
         """Whether the grid has too few temperatures to be drawn along its isobars."""
         few = min(len(self.isobars), _FEW_TEMPERATURES)
         return bool(self.tables) and self.temperature_count < few
+
+    def rests_on_reference(self, model: str) -> bool:
+        return model in REFERENCE_MODELS or self.is_fitted_to_reference(model)
 
     def set_names(self, drawn: Iterable[str]) -> list[str]:
         """In one order, so that a data set keeps its look from figure to figure."""

@@ -3,6 +3,7 @@
 import hashlib
 import re
 from base64 import b64encode
+from dataclasses import asdict
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,9 @@ from markupsafe import Markup, escape
 
 from isenthalp.formats.files import replacing
 from isenthalp.report.document import Section
+from isenthalp.report.naming import key_to, title_of
+from isenthalp.report.papers import papers_of
+from isenthalp.score.fluid_scores import Record
 
 # A DOI may hold brackets and semicolons, but the punctuation that ends it is the sentence's.
 _DOI = re.compile(r"""\b(10\.\d{4,9}/[^\s"]*[^\s".,;:'\]}>])""")
@@ -36,6 +40,17 @@ def with_doi_links(text: str) -> Markup:
         else:
             parts.append(escape(part))
     return Markup().join(parts)
+
+
+def _words_of_picture(picture: Record) -> list[str]:
+    drawn = [text for svg in picture["panels"] for text in re.findall(r">([^<>]+)</text>", svg)]
+    return [picture["title"], *(label for label, _ in picture["legend"]), *drawn]
+
+
+def _words_of_table(table: Record) -> list[str]:
+    """Not the labels that end in a short name in brackets: they are spelled out already."""
+    labels = [cell for row in table["rows"] for cell in row[: table["labels"]]]
+    return [table["title"], *table["header"], *(cell for cell in labels if cell[-1:] != ")")]
 
 
 def _script(*names: str) -> dict[str, str]:
@@ -67,17 +82,19 @@ def write_site(
         auto_reload=False,
     )
     environment.filters |= {"unbroken": _unbroken, "with_doi_links": with_doi_links}
+    environment.globals |= {
+        "key_to": key_to,
+        "title_of": title_of,
+        "words_of_picture": _words_of_picture,
+        "words_of_table": _words_of_table,
+    }
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    papers = sorted(
-        ((section, chapter["key"]) for chapter in chapters for section in chapter["papers"]),
-        key=lambda pair: pair[0]["heading"],
-        reverse=True,
-    )
+    papers = papers_of(chapters)
     shared = {
         "title": title or "Joule-Thomson tables",
         "index": index.name,
         "pages": folder.name,
-        "comparison": comparison,
+        "comparison": comparison and asdict(comparison),
         "papers": papers,
         "software": software,
     }
@@ -88,10 +105,11 @@ def write_site(
         with replacing(path) as draft:
             draft.write_text(text, encoding="utf-8", newline="\n")
 
-    lookup = _script("lookup.js", "fluid.js")
+    units, lookup = _script("units.js"), _script("units.js", "lookup.js", "fluid.js")
     for chapter in chapters:
         path = folder / "fluids" / f"{chapter['key']}.html"
-        write(path, "fluid.html", lookup if chapter["lookup"] else None, fluid=chapter)
+        script = lookup if chapter["lookup"] else units if chapter["valves"] else None
+        write(path, "fluid.html", script, fluid=chapter)
     if comparison:
         write(folder / "compared.html", "compared.html")
     if papers:

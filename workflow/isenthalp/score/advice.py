@@ -49,10 +49,13 @@ def _describe(scores: FluidScores, evidence: Evidence, where: str, tables: Exten
     if evidence.measured:
         advice = Advice(where, "measured", f"Measured μJT: {evidence.measured.describe()}.")
         if len(evidence.measured.states) < _FEW_POINTS:
-            advice.cautions.append("So few points rank models poorly.")
+            advice.cautions.append("With so few points, the ranking could be chance.")
         reference = evidence.measured.deviations.get(REFERENCE_MODEL)
         if reference and reference.nad_pct > _POOR_PCT:
-            advice.cautions.append("Even the reference equation misses them: they may be at fault.")
+            advice.cautions.append(
+                "These measurements may be at fault: the reference equation, which rests on many "
+                f"more, is also over {_POOR_PCT:.0f} % away from them."
+            )
         if tables and not _overlaps(tables, evidence.measured.states):
             advice.cautions.append("None of these points lies in the range of the tables.")
         return advice
@@ -81,7 +84,7 @@ def _choice(scores: FluidScores, evidence: Evidence, model: str, role: str) -> C
     if evidence.worst_pct(model) > _POOR_PCT:
         choice.alarm = f"More than {_POOR_PCT:.0f} % off."
     elif not any(model in c.deviations for c in evidence[:2]) and model != REFERENCE_MODEL:
-        choice.cautions.append("Its μJT is untested: go by its uncertainty, not this distance.")
+        choice.cautions.append("Its μJT is untested: go by its uncertainty, not by this deviation.")
     if model in direct.deviations and direct.deviations[model].fitted:
         choice.cautions.append(_fitted_caution(scores, model, direct.property_name))
     if scores.is_fitted_to_reference(model):
@@ -224,7 +227,7 @@ def valve_errors(scores: pd.DataFrame) -> str:
     count = int(errors.groupby("eos", observed=True)["n"].sum().max())
     low, high = (fixed(error, 1) for error in errors["mean_error_K"].agg(["min", "max"]))
     return (
-        f"Against {counted(count, 'measured outlet')}, the calculations err by "
+        f"Against {counted(count, 'measured outlet')}, the predictions err by "
         f"{low if low == high else f'{low} to {high}'} K on average, and by up to "
         f"{fixed(errors['max_error_K'].max(), 1)} K."
     )

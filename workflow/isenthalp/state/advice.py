@@ -66,6 +66,6 @@ def helpful_measurement(
         "range": f"densities at {at_T} and {at_p}",
     }[kind]
     return [
-        f"{100 * rows.mean():.0f} % of the rows of {model.model.name} are flagged for want of "
-        f"data. What would help most: {measurement}."
+        f"The fit {model.model.name} has too few data for {100 * rows.mean():.0f} % of its states, "
+        f"and flags them. What would help most: {measurement}."
     ]

@@ -14,7 +14,7 @@ from isenthalp.fluids.fluid import Fluid
 from isenthalp.formats.files import read_json, write_json
 from isenthalp.readers.predictions import read_predictions
 from isenthalp.report.chapter import write_chapter
-from isenthalp.report.recommended import read_recommended
+from isenthalp.report.recommended import read_recommended, with_reference_error
 from isenthalp.report.results import Results, isobar_files
 from isenthalp.report.sampling import read_frame
 from isenthalp.report.sections.valve_paths import PathChart, cases_to_draw
@@ -58,7 +58,7 @@ def _results(
     residuals |= {name: Path(about["residuals"]) for name, about in sound.items()}
     fluid = Fluid.from_record(read_json(prepared)["fluid"])
     recommended = [file for file in files if file.is_relative_to(RESULTS / "recommended")]
-    return Results(
+    found = Results(
         key=settings["fluid"],
         fluid=fluid,
         models=usable_models(settings, fits),
@@ -78,6 +78,11 @@ def _results(
         residuals=residuals,
         sound=sound,
     )
+    if found.recommended is None:
+        return found
+    followers = set(filter(found.is_fitted_to_reference, [*found.fits, *found.sound]))
+    table = with_reference_error(found.recommended, followers, fluid.substance.rhoc)
+    return replace(found, recommended=table)
 
 
 def _most_trusted(found: Results, names: Container[str]) -> str | None:

@@ -128,8 +128,8 @@ class Workers:
                 if self._pool is pool:
                     self._pool = None
             problem = (
-                "a job was killed, perhaps for want of memory. Run it again; fewer --cores need "
-                "less."
+                "a job was killed, perhaps because memory ran out. Run it again, with fewer "
+                "--cores if it recurs."
             )
             with (call.study / call.log).open("a", encoding="utf-8") as log:
                 print(BAD_INPUT + problem, file=log)

@@ -26,13 +26,13 @@ _ON_EDGE = Style("black", marker="tick", size=8)
 
 def _with_deviation(points: pd.DataFrame, name: str) -> tuple[pd.DataFrame, str, str]:
     """The points with a column `deviation`, its axis label, and a caption."""
-    scales = "Each panel has its own scale, fitted to what is ok."
+    scales = "Each panel has its own scale, which flagged values may exceed."
     if name in _SIGNED and points["data"].min() <= 0 <= points["data"].max():
         unit, factor = _SIGNED[name]
         gap = factor * (points["model"] - points["data"])
-        caption = f"Model minus data, in {unit} because the values pass through zero. {scales}"
+        caption = f"Above zero, the model is higher than the data. {scales}"
         return points.assign(deviation=gap), f"deviation [{unit}]", caption
-    caption = f"Model minus data, over |data|. {scales}"
+    caption = f"Each point shows by what percentage the model is above the data. {scales}"
     return points.assign(deviation=points["deviation_pct"]), DEVIATION_LABEL, caption
 
 

@@ -65,7 +65,10 @@ def residual_picture(
     count = sum(table["property"].nunique() for table in residuals.values())
     sheet = Sheet(f"{results.key}: {title}", SMALL if count > 3 else MEDIUM)
     sets = results.set_names(s for rows in residuals.values() for s in rows["dataset"].unique())
-    caption = "Fit minus data, over the data. Each panel has its own scale."
+    caption = (
+        "Each point shows by what percentage the fit is above the data; below zero, the fit is "
+        "lower. Each panel has its own scale."
+    )
     for model, table in residuals.items():
         for quantity, rows in table.groupby("property", observed=True, sort=False):
             p, y = rows["p_Pa"].to_numpy() / MEGA, rows["deviation_pct"].to_numpy()
@@ -81,7 +84,7 @@ def residual_picture(
     if any(_named_outliers(table).any() for table in residuals.values()):
         caption += " The number beside an outlier is its line in the file."
     if any((table["property"] == "B").any() for table in residuals.values()):
-        caption += " Where B is near zero, its deviation is taken over 10 cm³/mol."
+        caption += " Where the second virial coefficient is near zero, 100 % means 10 cm³/mol."
     return sheet.save(results.folder, name, caption)
 
 
@@ -111,7 +114,7 @@ def outlier_tables(results: Results, residuals: dict[str, pd.DataFrame]) -> list
         for row in found.head(_MOST_OUTLIERS).to_dict("records")
     ]
     header = ["File", "Property", "Nearest fit", "Line", T_LABEL, P_LABEL, "Deviation [%]"]
-    note = "They were down-weighted, not dropped."
+    note = "These points lie far from the rest. They stay in the fit, with less weight than 1."
     if len(found) > len(rows):
         note += f" These are the {len(rows)} largest; fits/{results.key}/ lists them all."
     title = counted(len(found), "outlier")
@@ -126,14 +129,17 @@ def _statistics(results: Results) -> Table:
         for model, fit in results.fits.items()
         for row in fit["residuals"]
     ]
-    note = "Without the outliers. Cross-validation leaves out whole isotherms in turn."
+    note = (
+        "RMS is the root mean square of the deviations, without outliers. The cross-validated one "
+        "is that of each isotherm when it is left out of the fit and predicted."
+    )
     if any("binary" in fit for fit in results.fits.values()):
         note += " For a refitted mixture model it leaves out compositions, if there are several."
     if sampled := all(map(results.is_fitted_to_reference, results.fits)):
         note += " Sampled states are exact: an outlier is one that the model cannot follow."
     header = ["Model", "Method", "Data set", "Property", "Points", "Outliers", "RMS [%]"]
     return Table(
-        "Residuals and cross-validated error",
+        "How far each fit is from each data set",
         [*header, "Cross-validated RMS [%]", "Bias [%]", "Largest [%]"],
         rows,
         labels=4,
@@ -146,8 +152,9 @@ def _warnings(results: Results) -> Iterator[str]:
     for model, fit in results.fits.items():
         for missed in fit.get("missed_sets", []):
             yield (
-                f"{model} misses the {PROPERTY_NAMES[missed['property']]} in {missed['file']} by "
-                f"{number(abs(missed['median_pct']), 2)} %, which is far more than its uncertainty."
+                f"The model {model} misses the {PROPERTY_NAMES[missed['property']]} in "
+                f"{missed['file']} by {number(abs(missed['median_pct']), 2)} %, far more than "
+                "that file's uncertainty."
             )
         for pair in fit.get("disagreements", []):
             first, second = pair["files"]
@@ -188,8 +195,9 @@ def _parameter_picture(results: Results) -> Picture | None:
             low, high = (values[:, i] + side * u[:, i] for side in (-2, 2))
             panel.bars(T, low, high, Style("black", 1))
     caption = (
-        "Points are fits to single isotherms. A two-step fit runs through them; a global fit "
-        "goes to the densities themselves, so it may pass them by."
+        "Each point is fitted to the densities of one temperature alone. A two-step fit draws its "
+        "line through these points. A global fit uses all densities at once, so its line need not "
+        "meet them."
     )
     return sheet.save(results.folder, "parameters", caption)
 
@@ -198,10 +206,16 @@ def fit_section(results: Results) -> Section | None:
     if not results.fits:
         return None
     residuals = {model: read_frame(results.residuals[model]) for model in results.fits}
-    text = "Residuals show how well a model follows the data that it was fitted to, not its μJT."
+    text = (
+        "These plots show how closely each model follows the data that it was fitted to. A close "
+        "fit does not prove that its μJT is right."
+    )
     if all(map(results.is_fitted_to_reference, results.fits)):
-        text = "Fitted to states sampled from the reference equation, not to measurements."
-    pictures = [residual_picture(results, residuals, "fit residuals", "residuals")]
+        text = (
+            "These models were fitted to values of the reference equation, not to measurements. "
+            "The plots show how closely each can follow that equation."
+        )
+    pictures = [residual_picture(results, residuals, "each fit against its data", "residuals")]
     pictures += filter(None, [_parameter_picture(results)])
     tables = [_statistics(results), *outlier_tables(results, residuals)]
     return Section("Fits", [text], pictures, tables, list(dict.fromkeys(_warnings(results))))

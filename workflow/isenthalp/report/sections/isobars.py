@@ -33,6 +33,14 @@ _MOST_PANELS = 6
 _MOST_ISOBARS = 100  # read for a curve against pressure
 _NEAR = {"p_Pa": 0.01, "T_K": 0.001}  # a measurement this near to a curve's level is drawn on it
 ON_A_CURVE = "Data within 1 % of an isobar, or 0.1 % of an isotherm, are drawn on it."
+_STATUS_WORDS = {
+    "ok": "Can be used",
+    "extrapolated": "Too uncertain, or extrapolated",
+    "phase_mismatch": "Wrong phase",
+    "out_of_range": "Outside its range",
+    "two_phase": "Two phases",
+    "no_solution": "No solution",
+}
 
 Panels = dict[float, dict[str, Curve]]  # by pressure or temperature, then by model
 
@@ -115,7 +123,7 @@ def isobar_pictures(results: Results) -> Iterator[Picture]:
     by_p, count = results.against_pressure, len(results.isobars)
     panels = _along_isotherms(results) if by_p else _along_isobars(results)
     drawn = min(count, _MOST_ISOBARS) if by_p else len(panels)
-    caption = "The view is fitted to the rows that are ok, so a flagged curve may leave it."
+    caption = "A dotted curve is flagged as not fit to use, and may run off the plot."
     if drawn < count:
         caption += f" {drawn} of the {count:,} isobars are drawn."
     if (results.data["property"] == "mu_JT").any():
@@ -136,4 +144,5 @@ def status_table(statuses: dict[str, dict[str, int]]) -> Table:
         [model, *(f"{counts.get(name, 0):,}" for name in names)]
         for model, counts in statuses.items()
     ]
-    return Table("Rows by status", ["Model", *names], rows)
+    header = ["Model", *(_STATUS_WORDS[name] for name in names)]
+    return Table("How many states each model can be used for", header, rows)

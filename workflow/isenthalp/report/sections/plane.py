@@ -69,7 +69,7 @@ def states_picture(results: Results) -> Picture | None:
     panel.y.use_log_if_wide(pressures.min(), pressures.max())
     panel.fit_axes()
     caption, substance = (
-        "A score says little about states far from its data.",
+        "A model is tested only near the data: elsewhere, its deviation may be far larger.",
         results.fluid.substance,
     )
     if substance.has_critical_point:
@@ -140,4 +140,5 @@ def inversion_section(results: Results) -> Section | None:
     pictures, lines = list(_inversion_pictures(results, curves)), results.isenthalps
     if lines and np.isfinite(lines.T).any():
         pictures.insert(0, _isenthalp_picture(results, lines, curves[lines.model]))
-    return Section("Inversion", [], pictures)
+    text = "A valve cools the fluid only inside its inversion curve, on which μJT is zero."
+    return Section("Inversion", [text], pictures)

@@ -10,6 +10,7 @@ from isenthalp.report.document import (
     Table,
     flagged,
 )
+from isenthalp.report.naming import spelled_out
 from isenthalp.report.results import Results
 from isenthalp.report.sections.deviations import deviation_pictures
 from isenthalp.report.sections.isobars import isobar_pictures, status_table
@@ -20,6 +21,7 @@ from isenthalp.words import (
     PROPERTY_NAMES,
     REGION_NAMES,
     counted,
+    listed,
     number,
 )
 
@@ -27,7 +29,7 @@ _MOST_LISTED = 30  # points of a data set that is printed whole
 
 
 def _rankings(results: Results) -> Iterator[Table]:
-    for kind, against in (("measured", "measured μJT"), ("reference", "computed μJT")):
+    for kind, against in (("measured", "measured μJT"), ("reference", "an equation's μJT")):
         for region, where in REGION_NAMES.items():
             ranking = results.ranking[results.ranking["region"] == region]
             ranked = ranking[ranking["kind"] == kind]
@@ -36,27 +38,27 @@ def _rankings(results: Results) -> Iterator[Table]:
             rows = [
                 [
                     row["eos"],
-                    row["basis"],
-                    str(row["rank"]),
                     number(row["nad_pct"]),
+                    str(row["rank"]),
                     f"{row['n_flagged']:,}",
+                    row["basis"],
                 ]
                 for row in ranked.to_dict("records")
             ]
             yield Table(
                 f"Ranking against {against}, {where}: {counted(ranked['n'].iloc[0], 'point')}",
-                ["Model", "Parameters from", "Rank", "NAD [%]", "Flagged"],
+                ["Model", "Deviation [%]", "Rank", "Flagged points", "Parameters from"],
                 rows,
-                labels=2,
-                note="All on the same points, flagged ones too. A model with too few values there "
-                "is not ranked.",
+                note="All models are compared on the same points, flagged ones too. A model with "
+                "too few values there is not ranked.",
                 kind=kind,
             )
 
 
 def _summaries(results: Results) -> Iterator[Table]:
-    header = ["Data set", "Property", "Model", "Fitted to it", "Points", "Flagged", "No value"]
-    header += ["NAD [%]", "AAD [%]", "Bias [%]", "Largest [%]", "Wrong sign", "Within 2u [%]"]
+    header = ["Model", "Data set", "Property"]
+    header += ["Deviation [%]", "Mean of percentages", "Bias [%]", "Largest [%]", "Wrong sign"]
+    header += ["Within 2u [%]", "Points", "Flagged", "No value", "Fitted to it"]
     for kind, title in (("measured", "measured"), ("reference", "computed")):
         scores = results.summary[results.summary["kind"] == kind].to_dict("records")
         rows = []
@@ -64,14 +66,16 @@ def _summaries(results: Results) -> Iterator[Table]:
             sampled = row["dataset"] == results.sampled_set
             fitted = row["fitted"] or (sampled and results.is_fitted_to_reference(row["eos"]))
             rows.append(
-                [row["dataset"], PROPERTY_NAMES[row["property"]], row["eos"]]
-                + ["yes" if fitted else "no"]
-                + [f"{row[name]:,}" for name in ("n", "n_flagged", "n_missing")]
+                [row["eos"], row["dataset"], PROPERTY_NAMES[row["property"]]]
                 + [number(row[f"{name}_pct"]) for name in ("nad", "aad", "bias", "max")]
                 + [f"{row['wrong_sign']:,}", number(row["within_2u_pct"])]
+                + [f"{row[name]:,}" for name in ("n", "n_flagged", "n_missing")]
+                + ["yes" if fitted else "no"]
             )
         if rows:
-            yield Table(f"Scores by {title} data set", header, rows, labels=4, kind=kind)
+            yield Table(
+                f"Each model against each {title} data set", header, rows, labels=3, kind=kind
+            )
 
 
 def _point_by_point(name: str, points: pd.DataFrame) -> Table:
@@ -99,6 +103,11 @@ def models_section(results: Results) -> Section | None:
         return None
     heading = "Models compared" if len(results.models) + len(results.sound) > 1 else "Scores"
     section = Section(heading, advice=advise(results, results.extent))
+    if len(results.models) + len(results.sound) > 1 and results.recommended:
+        section.conclusion = (
+            "You need not choose a model: the recommended values at the top of this page have done "
+            "so, state by state. This part shows how close each model comes to the evidence."
+        )
     if results.tables:
         pictures = list(isobar_pictures(results))
         if len(results.models) > 1:  # a single model's curves are the recommended ones
@@ -106,7 +115,9 @@ def models_section(results: Results) -> Section | None:
         statuses = {model: results.statuses[model] for model in results.tables}
         section.tables.append(status_table(statuses))
         if unusable := [model for model in statuses if not results.has_ok_rows(model)]:
-            section.warnings.append(f"No row is ok in the tables of {', '.join(unusable)}.")
+            section.warnings.append(
+                f"No value can be used from {listed(list(map(spelled_out, unusable)))}."
+            )
     section.pictures += filter(None, [*deviation_pictures(results), states_picture(results)])
     section.tables += [*_rankings(results), *_summaries(results)]
     given = points[(points["property"] == "mu_JT") & (points["dataset"] != results.sampled_set)]

@@ -36,7 +36,8 @@ def _account(method: Record) -> str:
         for about in method["data"]
     )
     text = (
-        f"Method {method['method']}, chosen {method['chosen']}. It uses {sets}, and starts "
+        f"The table sound-{method['method']} derives μJT from the sound speeds in {sets}. Its "
+        f"method, {method['method']}, was chosen {method['chosen']}. The calculation starts "
         f"{start['line']}, with densities from {_ORIGINS[start['rho']]} and cp from "
         f"{_ORIGINS[start['cp']]}."
     )
@@ -100,7 +101,9 @@ def sound_section(results: Results) -> Section | None:
         return None
     residuals = {model: read_frame(results.residuals[model]) for model in results.sound}
     pictures = [_picture(results, model) for model in results.sound]
-    pictures.append(residual_picture(results, residuals, "sound residuals", "sound-residuals"))
+    pictures.append(
+        residual_picture(results, residuals, "each sound table against its data", "sound-residuals")
+    )
     tables = [_values(results, model) for model in results.sound]
     tables.append(status_table({model: results.statuses[model] for model in results.sound}))
     text = [_account(method) for method in results.sound.values()]

@@ -14,7 +14,7 @@ from isenthalp.report.results import Results
 from isenthalp.report.sampling import plain_curve, spread
 from isenthalp.valves.paths import Paths
 from isenthalp.valves.saturation import Line
-from isenthalp.words import MEGA, counted, fixed
+from isenthalp.words import MEGA
 
 _MOST_PATHS = 30
 _NEAR_K = 60  # a boundary this near to the paths is brought into view
@@ -98,22 +98,11 @@ def path_picture(results: Results, outlets: pd.DataFrame, chart: PathChart) -> P
         if drawn < len(outlets):
             caption.append(f"{drawn} of the {len(outlets):,} paths are drawn.")
     if (outlets["T_out_K"].notna() & outlets[list(_LIMITS)].notna().any(axis=1)).any():
-        _draw_margins(sheet.panel("Margins at the outlet", "case", "margin [K]"), outlets)
+        _draw_margins(
+            sheet.panel("Margins at the outlet", "case, in the order of the file", "margin [K]"),
+            outlets,
+        )
         caption.append("A margin below zero means that the outlet is colder than that limit.")
     if has_own_analysis(outlets).any():
         caption.append("Cases with an analysis of their own appear among the margins only.")
     return sheet.save(results.folder, "valve-paths", " ".join(caption)) if sheet.panels else None
-
-
-def margin_warnings(model: str, outlets: pd.DataFrame) -> list[str]:
-    """A sentence on the outlets that are two-phase, and one on those that can form hydrate."""
-    warnings, total = [], counted(len(outlets), "outlet")
-    if wet := int((outlets["phase"] == "two_phase").sum()):
-        warnings.append(f"Two-phase by {model}: {wet:,} of the {total}.")
-    below = outlets["T_hydrate_K"] - outlets["T_out_K"]
-    if count := int((below > 0).sum()):
-        warnings.append(
-            f"Below the hydrate temperature by {model}: {count:,} of the {total}, by up to "
-            f"{fixed(below.max(), 1)} K. Hydrate can form there if free water is present."
-        )
-    return warnings

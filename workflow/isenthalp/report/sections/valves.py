@@ -5,10 +5,8 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_numeric_dtype
 
 from isenthalp.arrays import Floats, Mask
-from isenthalp.formats.valve_table import VALVES
 from isenthalp.report.document import (
     FLAG_NOTE,
     Picture,
@@ -21,10 +19,16 @@ from isenthalp.report.drawing.layout import shortened
 from isenthalp.report.drawing.panel import Style
 from isenthalp.report.drawing.sheet import LARGE, Sheet
 from isenthalp.report.results import Results
+from isenthalp.report.sections.valve_margins import (
+    MOST_LISTED,
+    case_names,
+    margin_conclusion,
+    margin_table,
+    own_labels,
+)
 from isenthalp.report.sections.valve_paths import (
     PathChart,
     has_own_analysis,
-    margin_warnings,
     path_picture,
 )
 from isenthalp.score.advice import valve_errors
@@ -33,17 +37,9 @@ from isenthalp.words import (
     MEGA,
     counted,
     fixed,
-    number,
 )
 
-_MOST_LISTED = 50
-_LISTED_IF_KNOWN = {
-    "Measured": "T_out_measured_K",
-    "Dew point": "T_dew_K",
-    "Hydrate": "T_hydrate_K",
-    "T in needed": "T_in_required_K",
-}
-_PHASE_NOTES = {"two_phase": " (wet)"}
+_PHASE_NOTES = {"two_phase": " (gas and liquid)"}
 _BIAS = Style("black", marker="tick", size=14)
 _QUOTED = "quoted, not computed here"
 
@@ -123,76 +119,79 @@ def _errors(results: Results, valves: Valves) -> Picture:
 def _scores(valves: Valves) -> Table:
     rows = [
         [row["eos"], _QUOTED if row["eos"] in valves.quoted else "computed here", row["dataset"]]
-        + [f"{row[name]:,}" for name in ("n", "n_flagged", "n_missing")]
         + [fixed(row["mean_error_K"]), fixed(row["max_error_K"]), fixed(row["above_3K_pct"], 0)]
         + [fixed(row["bias_K"])]
+        + [f"{row[name]:,}" for name in ("n", "n_flagged", "n_missing")]
         for row in valves.scores.to_dict("records")
     ]
-    header = ["Calculation", "Origin", "Cases from", "Cases", "Flagged", "No value"]
+    header = ["Calculation", "Origin", "Cases from"]
     header += ["Mean error [K]", "Largest [K]", "Above 3 K [%]", "Bias [K]"]
-    note = ""
-    if any("+" in model for model in valves.by_model):
-        note = "A name such as model+ode+cp gives the model, the way of stepping and the cp used."
-    title = "Against the measured outlets"
-    return Table(title, header, rows, labels=3, note=note, kind="measured", folded=False)
+    header += ["Cases", "Flagged", "No value"]
+    title = "Each calculation's error against the measured outlets"
+    return Table(title, header, rows, labels=3, kind="measured")
 
 
 def _listing(valves: Valves) -> Table:
-    cases = valves.cases.head(_MOST_LISTED)
-    own = cases.drop(columns=list(VALVES.columns), errors="ignore")
-    tags = [name for name in own if not is_numeric_dtype(own[name])]
-    columns = {
-        "Cases from": [str(name) for name in cases["dataset"]],
-        "Line": [fixed(line, 0) for line in cases["line"]],
-        **{str(name): cases[name].astype("string").fillna("").tolist() for name in tags[:1]},
-        "T in": [fixed(T) for T in cases["T_K"]],
-        "p in": [number(p / MEGA, 4) for p in cases["p_Pa"]],
-        "p out": [number(p / MEGA, 4) for p in cases["p_out_Pa"]],
-    }
-    limits = valves.outlets_by(valves.chart.model).head(len(cases)) if valves.chart else cases
-    for heading, name in _LISTED_IF_KNOWN.items():
-        if limits[name].notna().any():
-            columns[heading] = [fixed(value) for value in limits[name]]
-    for name, T_out in valves.quoted.items():
-        columns[f"{name} (quoted)"] = [fixed(T) for T in T_out[: len(cases)]]
+    cases = valves.cases.head(MOST_LISTED)
+    columns = {}
+    if cases["T_out_measured_K"].notna().any():
+        columns["Measured [K]"] = [fixed(T) for T in cases["T_out_measured_K"]]
     for model, rows in valves.outlets.groupby("eos", observed=True, sort=False):
-        columns[str(model)] = [
+        columns[f"{model} [K]"] = [
             flagged(fixed(row["T_out_K"]), row["status"]) + _PHASE_NOTES.get(row["phase"], "")
             for row in rows.head(len(cases)).to_dict("records")
         ]
-    title = f"Outlet temperatures in K, pressures in MPa: {len(cases)} of {len(valves.cases):,}"
-    body = [list(row) for row in zip(*columns.values(), strict=True)]
-    return Table(f"{title} cases", list(columns), body, note=FLAG_NOTE)
+    for name, T_out in valves.quoted.items():
+        columns[f"{name}, quoted [K]"] = [fixed(T) for T in T_out[: len(cases)]]
+    title = "Each calculation's outlet temperature"
+    if len(cases) < len(valves.cases):
+        title += f": the first {len(cases)} of {len(valves.cases):,} cases"
+    body = [
+        list(row) for row in zip(case_names(valves.cases, cases), *columns.values(), strict=True)
+    ]
+    quantities = dict.fromkeys(columns, "T")
+    return Table(title, ["Valve case", *columns], body, note=FLAG_NOTE, quantities=quantities)
+
+
+def search_words(valves: Valves) -> list[str]:
+    """By which the index finds a fluid's valves: the subject, and the first of their names."""
+    words = ["valves", "hydrate margins", "dew point"]
+    for name in own_labels(valves.cases)[1]:
+        words += map(str, valves.cases[name].dropna().unique()[:MOST_LISTED])
+    return words
 
 
 def valve_section(results: Results, valves: Valves) -> Section:
-    section = Section("Valves", [f"{counted(len(valves.cases), 'case')}."])
+    model = valves.chart.model if valves.chart else next(iter(valves.by_model))
+    outlets = valves.outlets_by(model)
+    section = Section(
+        "Valves", conclusion=margin_conclusion(outlets), main_table=margin_table(model, outlets)
+    )
     if valves.chart:
-        outlets = valves.outlets_by(valves.chart.model)
-        section.warnings += margin_warnings(valves.chart.model, outlets)
         section.pictures += filter(None, [path_picture(results, outlets, valves.chart)])
     if unsolved := int(valves.cases["reason"].isin(["bad_input", "outlet_above_inlet"]).sum()):
         section.warnings.append(
-            f"Not solved, for a fault in the input: {counted(unsolved, 'case')}."
+            f"A fault in the input left {counted(unsolved, 'case')} without a result."
         )
     if results.fluid.substance.is_mixture and not has_own_analysis(valves.cases).all():
         section.warnings.append(
-            "A case without an analysis takes the composition in the config. Unless that is an "
-            "analysis of the gas at these valves, it is an assumption."
+            "A case without a gas analysis of its own takes the composition at the top of this "
+            "page. Unless that was measured at these valves, the margins rest on an assumption."
         )
     section.pictures.append(_cooling(results, valves))
     if len(valves.scores):
-        own = valves.scores[~valves.scores["eos"].isin(list(valves.quoted))]
-        section.text[0] += (
-            f" {valve_errors(own)} A measured outlet also reflects heat picked up from the "
-            "surroundings, the true composition and the instruments, so these errors do not rank "
-            "equations of state."
+        own = valves.scores[valves.scores["eos"] == model]
+        section.text.append(
+            f"{valve_errors(own)} Do not rely on a smaller margin than that. A measured outlet "
+            "also reflects heat from the surroundings, the true composition and the instruments, "
+            "so these errors do not show which model is best."
         )
         section.pictures.append(_errors(results, valves))
         section.tables.append(_scores(valves))
     else:
-        section.text[0] += " None has a measured outlet, so nothing tests these predictions."
+        section.text.append("No case has a measured outlet, so nothing tests these predictions.")
     if valves.quoted:
         section.text.append(f"The quoted predictions are from {valves.quoted_from}")
-    section.tables.append(_listing(valves))
+    if len(valves.by_model) + len(valves.quoted) > 1:
+        section.tables.append(_listing(valves))
     return section

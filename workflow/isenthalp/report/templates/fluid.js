@@ -1,33 +1,11 @@
-// A fluid's page: the reader's units, the look-up's form, and the CSV file.
+// A fluid's page: the look-up's form and its answer, and the CSV file.
 
 const TABLE = JSON.parse(document.getElementById("table").textContent);
-const ATM = 101325;
-const PSI = 6894.757293168;
-const M = TABLE.molarMass;
-// SI = factor × value + offset. Gauge pressures count from one standard atmosphere.
-const UNITS = {
-  T: { K: [1], "°C": [1, 273.15], "°F": [5 / 9, (459.67 * 5) / 9], "°R": [5 / 9] },
-  p: {
-    MPa: [1e6], bar: [1e5], barg: [1e5, ATM], kPa: [1e3], Pa: [1], atm: [ATM],
-    psia: [PSI], psig: [PSI, ATM],
-  },
-  mu: {
-    "K/MPa": [1e-6], "K/bar": [1e-5], "K/atm": [1 / ATM], "K/kPa": [1e-3],
-    "°F/psi": [5 / 9 / PSI], "°F/100 psi": [5 / 900 / PSI],
-  },
-  rho: { "kg/m³": [1 / M], "mol/m³": [1], "mol/L": [1e3], "lb/ft³": [16.018463374 / M] },
-  cp: { "kJ/(kg K)": [1e3 * M], "J/(mol K)": [1], "Btu/(lb °F)": [4186.8 * M] },
-};
-const STORED_UNITS = "isenthalp-units";
+const FIELDS = { T: "temperature", p: "pressure" };
+// The state that the form opens with, in SI. It is converted if a unit changes; a typed one is not.
+const opening = {};
 
 const byId = (id) => document.getElementById(id);
-const unit = Object.fromEntries(Object.keys(UNITS).map((name) => [name, Object.keys(UNITS[name])[0]]));
-const factor = (name) => UNITS[name][unit[name]][0];
-const offset = (name) => UNITS[name][unit[name]][1] ?? 0;
-const toSI = (name, value) => value * factor(name) + offset(name);
-const fromSI = (name, value) => (value - offset(name)) / factor(name);
-const rounded = (value, digits) => Number(Number(value.toFixed(12)).toPrecision(digits));
-const withMinus = (text) => String(text).replace(/^-/, "−");
 const shown = (name, value, digits) =>
   Number.isFinite(value) ? withMinus(rounded(fromSI(name, value), digits)) : "–";
 
@@ -37,11 +15,15 @@ function element(tag, content) {
   return made;
 }
 
-// A decimal comma is read, but not one that might separate thousands.
-function typed(name) {
-  const text = byId(name).value.trim().replace("−", "-");
-  if (!text || /^-?[1-9]\d{0,2},\d{3}$/.test(text)) return NaN;
-  return toSI(name, Number(text.replace(",", ".")));
+// A field's value in SI, or its fault in a sentence. A typed unit is shown in the menu too.
+function readField(name) {
+  const { number, unit, fault } = readQuantity(name, byId(name).value);
+  if (fault) return { fault: `The ${FIELDS[name]} ${fault}.` };
+  if (unit && unit !== unitOf(name)) chooseUnit(name, unit);
+  const value = toSI(name, number);
+  if (value > 0) return { value };
+  const zero = name === "T" ? "absolute zero" : "a vacuum";
+  return { fault: `The ${FIELDS[name]} ${withMinus(number)} ${unitOf(name)} is not above ${zero}.` };
 }
 
 // To the second digit of its uncertainty, and to four digits at most.
@@ -54,39 +36,42 @@ function withUncertainty(name, value, uncertainty) {
   return { number: withMinus(y.toFixed(decimals)), plusMinus };
 }
 
+const listed = (items) => [items.slice(0, -1).join(", "), items.at(-1)].filter(Boolean).join(" and ");
+
 function describe(found) {
   const distinct = (name) => [...new Set(found.rows.map((row) => row[name]))];
-  const isStated = found.u !== null;
+  const [isStated, isInterpolated] = [found.u !== null, found.rows.length > 1];
   const mu = withUncertainty("mu", found.mu, Math.hypot(found.u ?? 0, found.error.mu));
-  const others = [["rho", "Density"], ["cp", "cp"]]
-    .filter(([name]) => Number.isFinite(found[name]))
-    .map(([name, words]) => {
-      const { number } = withUncertainty(name, found[name], 10 * found.error[name]);
-      return `${words} ${number} ${unit[name]}`;
-    });
-  const origin = found.rows.length === 1 ? "A row of the table" : "Interpolated";
-  let uncertainty = "The ± is the standard uncertainty.";
-  if (!isStated) {
-    uncertainty = "That equation states no uncertainty.";
-    if (mu.plusMinus) uncertainty += ` Interpolation may err by${mu.plusMinus}.`;
-  } else if (found.rows.length > 1) {
-    uncertainty = "The ± is the standard uncertainty, with the error of interpolation.";
+  const others = [["rho", "Density"], ["cp", "cp"]].flatMap(([name, words]) => {
+    if (found.rows.some((row) => row[name] === null)) return [];
+    if (found[name] === null) return `${words}: the rows are too far apart for a value`;
+    return `${words} ${withUncertainty(name, found[name], 10 * found.error[name]).number} ${unitOf(name)}`;
+  });
+  const models = distinct("eos").map((name) => TABLE.models[name]);
+  const included = [
+    ...(models.some((model) => model.restsOnReference) ? [TABLE.allowance] : []),
+    ...(isInterpolated ? ["the error of interpolation"] : []),
+  ];
+  let uncertainty = "The uncertainty of this value is not known.";
+  if (isStated) {
+    uncertainty = "The ± is one standard uncertainty.";
+    if (included.length) uncertainty += ` It includes ${listed(included)}.`;
   }
-  const [phases, models] = [distinct("phase").join(" or "), distinct("eos").join(" and ")];
+  const origin = isInterpolated ? "Interpolated in the table" : "A row of the table";
   const effect = found.mu > 0 ? "cools" : "warms";
   return [
-    element("strong", `${mu.number}${isStated ? mu.plusMinus : ""} ${unit.mu}`),
-    element("p", [`It ${effect} in a valve`, ...others].join(" · ")),
-    element("small", `${origin}. Phase: ${phases}. Model: ${models}. ${uncertainty}`),
+    element("strong", `${mu.number}${isStated ? mu.plusMinus : ""} ${unitOf("mu")}`),
+    element("p", [`It ${effect} in a valve`, `Phase: ${distinct("phase").join(" or ")}`, ...others].join(" · ")),
+    element("small", `${origin}, from ${listed(models.map((model) => model.words))}. ${uncertainty}`),
   ];
 }
 
 function listRows(rows) {
   const line = (tag, cells) => element("tr", cells.map((cell) => element(tag, cell)));
-  const header = [`T [${unit.T}]`, `p [${unit.p}]`, `μJT [${unit.mu}]`, "u", "Phase"];
+  const header = [`T [${unitOf("T")}]`, `p [${unitOf("p")}]`, `μJT [${unitOf("mu")}]`, "±", "Phase"];
   const cells = (row) => [
     shown("T", row.T, 6), shown("p", row.p, 6), shown("mu", row.mu, 4), shown("mu", row.u, 2),
-    row.status === "ok" ? row.phase : element("em", "flagged"),
+    row.status === "ok" ? row.phase : element("em", "do not use"),
   ];
   byId("nearest").replaceChildren(
     element("caption", "The nearest rows of the table"),
@@ -95,29 +80,53 @@ function listRows(rows) {
   );
 }
 
+// What the reader can do about a refusal, in the reader's units.
+function remedy(found, T, p) {
+  const ends = (name, values) => {
+    const texts = [Math.min, Math.max].map((end) => shown(name, end(...values), 6));
+    return `${[...new Set(texts)].join(" to ")} ${unitOf(name)}`;
+  };
+  const temperatures = TABLE.isobars.flatMap((isobar) => [isobar.T[0], isobar.T.at(-1)]);
+  const pressures = TABLE.isobars.map((isobar) => isobar.p);
+  const state = `${rounded(T, 6)} K and ${rounded(p / 1e6, 6)} MPa`;
+  const build = `To have this state computed, add ${state} to the temperatures and isobars of ` +
+    `${TABLE.fluid} in the file config/config.yaml, and run “isenthalp run” again.`;
+  if (found.isOutside) {
+    return [`The table spans ${ends("T", temperatures)} and ${ends("p", pressures)}.`, build];
+  }
+  return found.needsRows ? [build] : [];
+}
+
 function update() {
-  const [T, p] = [typed("T"), typed("p")];
-  const isState = T > 0 && p > 0 && Number.isFinite(T + p);
-  let found = { refusal: "Type a temperature and a pressure, without separators of thousands." };
-  if (isState) found = lookUp(TABLE, T, p);
-  else if (T <= 0 || p <= 0) found.refusal = "Absolute temperature and pressure must be above zero.";
-  const refusal = () => [element("strong", "No value"), element("p", found.refusal)];
+  const [T, p] = Object.keys(FIELDS).map((name) => {
+    const field = readField(name);
+    byId(name).setAttribute("aria-invalid", Boolean(field.fault));
+    return field;
+  });
+  const faults = [T.fault, p.fault].filter(Boolean);
+  const found = faults.length ? { refusal: faults.join(" ") } : lookUp(TABLE, T.value, p.value);
+  const refusal = () => [
+    element("strong", "No value"),
+    element("p", found.refusal),
+    element("small", faults.length ? "" : remedy(found, T.value, p.value).join(" ")),
+  ];
   byId("answer").replaceChildren(...(found.refusal ? refusal() : describe(found)));
   byId("answer").classList.toggle("refused", Boolean(found.refusal));
-  byId("nearest").hidden = !isState;
-  if (isState) listRows(rowsNear(TABLE, T, p));
+  byId("nearest").hidden = faults.length > 0;
+  if (!faults.length) listRows(rowsNear(TABLE, T.value, p.value));
 }
 
 const allRows = () => TABLE.isobars.flatMap((isobar) => isobar.T.map((_, i) => rowOf(TABLE, isobar, i)));
 
 function downloadCsv() {
-  const columns = [["T", "T", "T"], ["p", "p", "p"], ["mu_JT", "mu", "mu"], ["u_mu_JT", "u", "mu"],
-    ["rho", "rho", "rho"], ["cp", "cp", "cp"]];
+  const columns = [["T", "T", "T"], ["p", "p", "p"], ["mu_JT", "mu", "mu"], ["u_mu_JT", "uOfTable", "mu"],
+    ["u_mu_JT_with_reference", "u", "mu"], ["rho", "rho", "rho"], ["cp", "cp", "cp"]];
   const labels = ["phase", "status", "reason", "eos"];
-  const header = [...columns.map(([heading, , kind]) => `${heading} [${unit[kind]}]`), ...labels];
+  const header = [...columns.map(([heading, , kind]) => `${heading} [${unitOf(kind)}]`), ...labels];
+  const units = Object.fromEntries(Object.keys(UNITS).map((name) => [name, UNITS[name][unitOf(name)]]));
+  const cell = (value, [scale, zero = 0], digits) => (value === null ? "" : rounded((value - zero) / scale, digits));
   const lines = allRows().map((row) => [
-    ...columns.map(([, name, kind]) =>
-      row[name] === null ? "" : rounded(fromSI(kind, row[name]), name === "T" || name === "p" ? 9 : 6)),
+    ...columns.map(([, name, kind]) => cell(row[name], units[kind], name in FIELDS ? 9 : 6)),
     ...labels.map((name) => row[name] ?? ""),
   ]);
   // The byte order mark tells Excel that the file is UTF-8.
@@ -128,49 +137,31 @@ function downloadCsv() {
   link.click();
 }
 
-function setField(name, value) {
-  if (Number.isFinite(value)) byId(name).value = rounded(fromSI(name, value), 7);
-}
-
-function changeUnit(name) {
-  // A value that the reader typed is taken to be in the new unit; one of ours is converted.
-  const isOurs = byId(name) && !byId(name).dataset.typed;
-  const value = isOurs ? typed(name) : NaN;
-  unit[name] = byId(`unit-${name}`).value;
-  setField(name, value);
-  try {
-    localStorage.setItem(STORED_UNITS, JSON.stringify(unit));
-  } catch {
-    // Without storage, the units last for this page.
+function followUnit(name) {
+  if (name in opening) {
+    byId(name).value = rounded(fromSI(name, opening[name]), 7);
+  } else if (name in FIELDS) {
+    const { number, unit } = readQuantity(name, byId(name).value);
+    if (unit) byId(name).value = number; // the menu's new choice prevails over the typed unit
   }
-  update();
 }
 
 function start() {
-  let stored = {};
-  try {
-    stored = JSON.parse(localStorage.getItem(STORED_UNITS)) ?? {};
-  } catch {
-    // The default units serve.
-  }
-  for (const [name, units] of Object.entries(UNITS)) {
-    if (Object.hasOwn(units, stored[name])) unit[name] = stored[name];
-    const select = byId(`unit-${name}`);
-    select.append(...Object.keys(units).map((text) => new Option(text, text, false, text === unit[name])));
-    select.addEventListener("change", () => changeUnit(name));
-  }
-  // Open at the ok row of the lowest isobar that is nearest to 25 °C.
+  // Open at the usable row of the lowest isobar that is nearest to 25 °C.
   const rows = allRows();
   const usable = rows.some((row) => row.status === "ok") ? rows.filter((row) => row.status === "ok") : rows;
   const [first] = usable.sort((a, b) => a.p - b.p || Math.abs(a.T - 298.15) - Math.abs(b.T - 298.15));
-  for (const name of ["T", "p"]) {
-    setField(name, first[name]);
+  for (const name of Object.keys(FIELDS)) {
+    opening[name] = first[name];
+    followUnit(name);
     byId(name).addEventListener("input", () => {
-      byId(name).dataset.typed = "yes";
+      delete opening[name];
       update();
     });
   }
+  whenUnitsChange.push(followUnit, update);
   byId("csv").addEventListener("click", downloadCsv);
+  window.addEventListener("pageshow", update);
   update();
 }
 

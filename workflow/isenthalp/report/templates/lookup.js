@@ -1,5 +1,4 @@
 // Interpolation in a recommended table, in SI. report/lookup.py makes the table.
-"use strict";
 
 // A typed value this near to a row's is that row's: 14.7 psia is 1 atm.
 const SAME_K = 0.006;
@@ -12,34 +11,55 @@ const NEAR_RATIO = 1.1;
 // One parabola is straight across a point of inflection, such as that beyond μJT's peak. Between
 // rows that are not near, the error is then taken as at least this share of their difference.
 const UNSEEN_BEND = 0.2;
-const QUANTITIES = ["mu", "rho", "cp"];
+// Two parabolas may agree by chance. The error is at least this share of the curve's distance from
+// the straight line.
+const LEAST_SHARE_OF_BEND = 0.25;
+// Near the critical point, a sharp peak may hide between the rows. If their cp differ by this
+// ratio, that whole distance counts.
+const PEAK_RATIO = 1.25;
+// If supercritical rows are also this ratio apart, a cubic is no safer than one parabola.
+const FAR_RATIO = 1.4;
+// A further row shows the curvature only if it is this share of the interval away, or more.
+// A nearer one would magnify the step where the table changes from one model to another.
+const LEAST_SPACING = 0.2;
+// Density and cp are shown without a ±, so each is given only if it errs by less than this share.
+const LARGEST_ERROR_OF = { rho: 0.01, cp: 0.02 };
+// Z is p/(ρT), the compressibility factor times R. A gas's changes far less than its density.
+const QUANTITIES = ["mu", "rho", "cp", "Z"];
 
-class Refusal extends Error {}
+// `needsRows` says that a finer table might give a value.
+class Refusal extends Error {
+  constructor(message, needsRows = true) {
+    super(message);
+    this.needsRows = needsRows;
+  }
+}
 
 function rowOf(table, isobar, i) {
   const labels = table.labels[isobar.labels[i]];
-  const row = { T: isobar.T[i], p: isobar.p, u: isobar.u[i], ...labels };
-  for (const name of QUANTITIES) row[name] = isobar[name][i];
-  return row;
+  const row = { T: isobar.T[i], p: isobar.p, ...labels };
+  for (const name of ["mu", "u", "uOfTable", "rho", "cp"]) row[name] = isobar[name][i];
+  return { ...row, Z: row.rho && row.p / (row.rho * row.T) };
 }
 
-// Why nothing may be interpolated among these rows, or null.
+// The Refusal to interpolate among these rows, or null.
 function obstacle(table, rows) {
   const flagged = rows.find((row) => row.status !== "ok");
   if (flagged) {
     const which = rows.length === 1 ? "This row" : "A neighbouring row";
-    return `${which} of the table is flagged: ${table.reasons[flagged.reason] ?? flagged.status}.`;
+    const reason = table.reasons[flagged.reason] ?? flagged.status;
+    return new Refusal(`${which} of the table is flagged as not fit to use: ${reason}.`, false);
   }
   // Gas and liquid each pass into the supercritical fluid without a jump.
   const phases = new Set(rows.map((row) => row.phase));
   if (phases.has("gas") && phases.has("liquid")) {
-    return "The fluid boils between the neighbouring rows, and μJT jumps there.";
+    return new Refusal("The fluid boils between the neighbouring rows, and μJT jumps there.");
   }
   const [T, p] = [rows.map((row) => row.T), rows.map((row) => row.p)];
   const crosses = ([cold, hot, low, high]) =>
     cold <= Math.max(...T) && hot >= Math.min(...T) && low < Math.max(...p) && high > Math.min(...p);
   if (rows.length > 1 && table.barriers.some(crosses)) {
-    return "A phase boundary or a flagged row lies between the neighbouring rows.";
+    return new Refusal("A phase boundary or a flagged row lies between the neighbouring rows.");
   }
   return null;
 }
@@ -61,41 +81,64 @@ function through(nodes, x, value) {
   return nodes.reduce((sum, node) => sum + weight(node) * (value(node) ?? NaN), 0);
 }
 
-// The estimate at x from the nodes `inner`, where `nodeAt` gives a node or throws a Refusal.
-// A further node on either side gives a parabola. The value is the mean of those, and its error
-// is taken as their largest distance from the straight line.
-function interpolate(table, nodeAt, inner, count, x) {
-  const pair = inner.map(nodeAt);
-  const rows = pair.flatMap((node) => node.rows);
-  const reason = obstacle(table, rows);
-  if (reason) throw new Refusal(reason);
-  if (pair.length === 1) return pair[0];
-
-  const triples = [inner[0] - 1, inner[1] + 1].flatMap((i) => {
-    if (i < 0 || i >= count) return [];
+// Up to two nodes beyond `pair` on one side (-1 or 1), as far as nothing stands in the way.
+function nodesBeyond(table, nodeAt, places, pair, side) {
+  const [gap, found] = [LEAST_SPACING * (pair[1].x - pair[0].x), []];
+  let last = pair[side < 0 ? 0 : 1];
+  while (found.length < 2) {
+    const isFar = (place) => side * (place - last.x) >= gap;
+    const i = side < 0 ? places.findLastIndex(isFar) : places.findIndex(isFar);
+    if (i < 0) break;
     try {
-      const node = nodeAt(i);
-      return obstacle(table, [...rows, ...node.rows]) ? [] : [[...pair, node]];
+      last = nodeAt(i);
     } catch (error) {
-      if (error instanceof Refusal) return [];
+      if (error instanceof Refusal) break;
       throw error;
     }
-  });
-  const isLiquid = rows.every((row) => row.phase === "liquid");
-  const isWide = !isLiquid && pair[1].x > NEAR_RATIO * pair[0].x;
-  const isUnchecked = isWide && !triples.length;
+    if (obstacle(table, [...pair, ...found, last].flatMap((node) => node.rows))) break;
+    found.push(last);
+  }
+  return found;
+}
+
+// One quantity at x, by the polynomial through `pair` and up to two `further` nodes, and its error:
+// how far the value moves if a further node is left out.
+function estimate(pair, further, x, name) {
+  const by = (nodes) => through([...pair, ...nodes], x, (node) => node[name]);
+  const [value, line] = [by(further), by([])];
+  const bend = Math.abs(value - line);
+  const unseen = UNSEEN_BEND * Math.abs(pair[1][name] - pair[0][name]);
+  const isAll = (phase) => pair.every((node) => node.rows.every((row) => row.phase === phase));
+  const ratio = isAll("liquid") ? 1 : pair[1].x / pair[0].x;
+  if (further.length === 2) {
+    const cp = [...pair, ...further].map((node) => node.cp);
+    const moves = further.map((node) => Math.abs(by([node]) - value));
+    const mayHidePeak = Math.max(...cp) > PEAK_RATIO * Math.min(...cp);
+    if (!mayHidePeak) return [value, Math.max(...moves, LEAST_SHARE_OF_BEND * bend)];
+    return [value, Math.max(...moves, bend, ratio > FAR_RATIO && !isAll("gas") ? unseen : 0)];
+  }
+  if (further.length) return [value, Math.max(bend, ratio > NEAR_RATIO ? unseen : 0)];
+  return [value, ratio > NEAR_RATIO ? Infinity : Math.min(...pair.map((node) => Math.abs(node[name] - line)))];
+}
+
+// The estimate at x from the nodes `inner` of those at `places`, where `nodeAt` gives a node or
+// throws a Refusal.
+function interpolate(table, nodeAt, inner, places, x) {
+  const pair = inner.map(nodeAt);
+  const rows = pair.flatMap((node) => node.rows);
+  const refusal = obstacle(table, rows);
+  if (refusal) throw refusal;
+  if (pair.length === 1) return pair[0];
+
+  const [below, above] = [-1, 1].map((side) => nodesBeyond(table, nodeAt, places, pair, side));
+  const further = [below[0], above[0], below[1], above[1]].filter(Boolean).slice(0, 2);
   const stated = pair.filter((node) => node.u !== null).map((node) => node.u);
   const u = stated.length === 2 ? through(pair, x, (node) => node.u) : (stated[0] ?? null);
   const found = { x, rows, u, error: {} };
   for (const name of QUANTITIES) {
-    const line = through(pair, x, (node) => node[name]);
-    const curves = triples.map((nodes) => through(nodes, x, (node) => node[name]));
-    const nearest = Math.min(...pair.map((node) => Math.abs(node[name] - line)));
-    const bend = curves.length ? Math.max(...curves.map((y) => Math.abs(y - line))) : nearest;
-    const change = Math.abs(pair[1][name] - pair[0][name]);
-    const own = isWide && curves.length < 2 ? Math.max(bend, UNSEEN_BEND * change) : bend;
-    found[name] = curves.length ? curves.reduce((a, b) => a + b) / curves.length : line;
-    found.error[name] = isUnchecked ? Infinity : own + through(pair, x, (node) => node.error[name]);
+    const [value, error] = estimate(pair, further, x, name);
+    found[name] = value;
+    found.error[name] = error + through(pair, x, (node) => node.error[name]);
   }
   return found;
 }
@@ -103,10 +146,10 @@ function interpolate(table, nodeAt, inner, count, x) {
 function onIsobar(table, isobar, T) {
   const nodeAt = (i) => {
     const row = rowOf(table, isobar, i);
-    return { ...row, x: row.T, rows: [row], error: { mu: 0, rho: 0, cp: 0 } };
+    return { ...row, x: row.T, rows: [row], error: { mu: 0, rho: 0, cp: 0, Z: 0 } };
   };
   const inner = around(isobar.T, T, SAME_K);
-  return { ...interpolate(table, nodeAt, inner, isobar.T.length, T), x: isobar.p };
+  return { ...interpolate(table, nodeAt, inner, isobar.T, T), x: isobar.p };
 }
 
 // The rows around a state, or failing that the nearest.
@@ -122,25 +165,41 @@ function rowsNear(table, T, p) {
   );
 }
 
+function between(table, isobars, T, p) {
+  const pressures = isobars.map((isobar) => isobar.p);
+  const inner = around(pressures, p, SAME_SHARE_OF_P * p);
+  if (!inner.length) return { refusal: "This state lies outside the table.", isOutside: true };
+  try {
+    const found = interpolate(table, (j) => onIsobar(table, isobars[j], T), inner, pressures, p);
+    const limit = Math.max(LARGEST_ERROR_SHARE * Math.abs(found.mu), LARGEST_ERROR_K_PER_PA);
+    if (found.error.mu <= limit) return found;
+    throw new Refusal("μJT changes too quickly here: the table's rows are too far apart to interpolate.");
+  } catch (error) {
+    if (error instanceof Refusal) return { refusal: error.message, needsRows: error.needsRows };
+    throw error;
+  }
+}
+
+function withDensityAndCp(found, T, p) {
+  if (found.rows.length > 1 && found.rows.some((row) => row.phase !== "liquid")) {
+    found.rho = p / (found.Z * T);
+    found.error.rho = (found.rho * found.error.Z) / found.Z;
+  }
+  for (const [name, share] of Object.entries(LARGEST_ERROR_OF)) {
+    if (!(found[name] > 0 && found.error[name] <= share * found[name])) found[name] = null;
+  }
+  return found;
+}
+
 // Returns mu, rho and cp, the table's u, each one's interpolation error, and the rows used.
 // Where it can give no value that is fit to use, it returns { refusal } with the reason.
 function lookUp(table, T, p) {
   const isobars = table.isobars.filter((isobar) => around(isobar.T, T, SAME_K).length);
-  const inner = around(isobars.map((isobar) => isobar.p), p, SAME_SHARE_OF_P * p);
-  try {
-    if (!inner.length) throw new Refusal("This state lies outside the table.");
-    const nodeAt = (j) => onIsobar(table, isobars[j], T);
-    const found = interpolate(table, nodeAt, inner, isobars.length, p);
-    const limit = Math.max(LARGEST_ERROR_SHARE * Math.abs(found.mu), LARGEST_ERROR_K_PER_PA);
-    if (!(found.error.mu <= limit)) {
-      throw new Refusal(
-        "The neighbouring rows are too far apart to interpolate. Add this temperature and " +
-          "pressure to the study's config, and build it again.",
-      );
-    }
-    return found;
-  } catch (error) {
-    if (error instanceof Refusal) return { refusal: error.message };
-    throw error;
-  }
+  // A table from sound speeds adds isobars of a few rows, which may do more harm than good.
+  const longest = Math.max(...isobars.map((isobar) => isobar.T.length));
+  const long = isobars.filter((isobar) => 2 * isobar.T.length > longest);
+  const tried = (long.length < isobars.length ? [isobars, long] : [isobars]).map((some) => between(table, some, T, p));
+  const [best] = tried.filter((found) => !found.refusal).sort((a, b) => a.error.mu - b.error.mu);
+  const isTabulated = tried[0].needsRows === false && rowsNear(table, T, p).length === 1;
+  return best && !isTabulated ? withDensityAndCp(best, T, p) : tried[0];
 }
