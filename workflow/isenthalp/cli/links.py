@@ -57,5 +57,5 @@ def remove_links_to_lock(study: Path) -> None:
 
 def remove_links(study: Path) -> None:
     """Every link in the folders that a build owns. What lies behind it stays."""
-    for folder in (*(RESULTS / name for name in OWN_FOLDERS), ".snakemake"):
+    for folder in (*(RESULTS / name for name in OWN_FOLDERS), Path(".snakemake")):
         _remove(_links_under(study / folder))

@@ -8,9 +8,10 @@ from isenthalp.compounds.identity import Compound, names_of
 from isenthalp.report.document import Section
 from isenthalp.report.lookup import lookup_record
 from isenthalp.report.overview import Overview, overview_of
+from isenthalp.report.papers import Finding
 from isenthalp.report.results import Results
 from isenthalp.report.sections.fits import fit_section
-from isenthalp.report.sections.papers import Finding, paper_findings
+from isenthalp.report.sections.papers import paper_findings
 from isenthalp.report.sections.plane import inversion_section
 from isenthalp.report.sections.refits import refit_section
 from isenthalp.report.sections.saturation import saturation_section

@@ -1,5 +1,7 @@
 """Which valves risk hydrate or condensation: a conclusion, and a table of the margins."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
@@ -76,7 +78,7 @@ def margin_conclusion(outlets: pd.DataFrame) -> str:
     return " ".join(sentences)
 
 
-def _remark(row: "pd.Series[float]") -> str:
+def _remark(row: "pd.Series[Any]") -> str:
     parts = ["gas and liquid"] if row["phase"] == "two_phase" else []
     parts += [explain(str(row["reason"]))] if pd.notna(row["reason"]) else []
     return "; ".join([*parts, *([str(row["note"])] if pd.notna(row["note"]) else [])])
