@@ -1,19 +1,23 @@
 """Write Parquet whose schema comes from the column register. Equal inputs give equal bytes."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Iterable, Iterator
 from importlib.metadata import version
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from isenthalp.errors import InputError
 from isenthalp.formats.columns import COLUMNS, FORMAT_VERSION, Layout
 from isenthalp.formats.files import check_format, replacing
+
+if TYPE_CHECKING:  # a command that only reads starts faster without pandas
+    import pandas as pd
 
 METADATA_KEY = b"isenthalp"
 _TYPES = {
@@ -26,10 +30,14 @@ _ROW_GROUP = 250_000
 _VERSION = version("isenthalp")
 
 
+def empty_table(layout: Layout) -> pa.Table:
+    return pa.table({name: pa.array([], _TYPES[COLUMNS[name].type]) for name in layout.columns})
+
+
 def to_arrow(layout: Layout, frame: pd.DataFrame, check_key: bool = True) -> pa.Table:
     """Check a frame against its layout, and give its columns their registered types."""
     if not len(frame):
-        frame = pd.DataFrame({name: [] for name in layout.columns}, dtype=object)
+        return empty_table(layout)
     extras = [name for name in frame.columns if name not in layout.columns]
     if extras and not layout.open:
         raise ValueError(f"{layout.name} has no columns {extras}")
@@ -45,7 +53,7 @@ def to_arrow(layout: Layout, frame: pd.DataFrame, check_key: bool = True) -> pa.
 
 def in_row_groups(layout: Layout, parts: Iterable[pa.Table]) -> Iterator[pa.Table]:
     """The same rows in at least one table. Readers scan long row groups far faster than short."""
-    waiting, rows, is_first = [to_arrow(layout, pd.DataFrame())], 0, True
+    waiting, rows, is_first = [empty_table(layout)], 0, True
     for part in parts:
         waiting.append(part.replace_schema_metadata())
         rows += len(part)

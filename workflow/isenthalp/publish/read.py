@@ -1,5 +1,7 @@
 """Open a results folder or a release."""
 
+from __future__ import annotations
+
 import hashlib
 import json
 import re
@@ -9,13 +11,12 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import IO, TYPE_CHECKING, Literal, get_args
 
-import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from isenthalp.errors import InputError
 from isenthalp.formats.columns import TABLE
-from isenthalp.formats.parquet import read_about, to_arrow
+from isenthalp.formats.parquet import empty_table, read_about
 from isenthalp.publish.deliver import locate_release
 from isenthalp.publish.descriptor import COMBINED, COMBINED_BY_KIND, Listing, read_listing
 from isenthalp.publish.location import open_store
@@ -25,6 +26,9 @@ from isenthalp.units.arguments import check_type
 
 if TYPE_CHECKING:
     from isenthalp.formats.fits import StoredFit
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Kind = Literal["recommended", "tables", "sound", "valves", "inversion", "saturation"]
 _CHECKSUMS = "checksums.json"  # what a whole build leaves in its results folder
@@ -65,7 +69,7 @@ class Results:
             return name in self.checksums
         return self.store.modified(name) is not None
 
-    def fit(self, name: str) -> "StoredFit":
+    def fit(self, name: str) -> StoredFit:
         from isenthalp.formats.fits import parse_fit  # a reader of tables needs no model
 
         with self.open(name) as file:
@@ -187,8 +191,10 @@ def read_tables(source: str | PathLike[str], table: Kind = "tables") -> pd.DataF
         with results.parquet(name) as file:
             parts.append(file.read())
     if table == "valves":  # each fluid's cases bring columns of their own, of any type
+        from pandas import concat
+
         frames: list[pd.DataFrame] = [part.to_pandas() for part in parts]
-        return pd.concat(frames, ignore_index=True)
-    parts = parts or [to_arrow(TABLE, pd.DataFrame())]
+        return concat(frames, ignore_index=True)
+    parts = parts or [empty_table(TABLE)]
     frame: pd.DataFrame = pa.concat_tables(parts, promote_options="default").to_pandas()
     return frame

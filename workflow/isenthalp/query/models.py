@@ -110,7 +110,7 @@ def choose_models(
     if eos is not None and _is_place(eos):
         if _is_fit_file(fspath(eos)):
             return _of_fit(fluid, read_fit(Path(eos)), cp, normalise, c6_split)
-        from isenthalp.query.results import StoredResults  # it loads pyarrow and pandas
+        from isenthalp.query.results import StoredResults  # it loads pyarrow
 
         results = StoredResults(eos, cp, quickly)
         if _is_composition(fluid) and not results.has_key(fluid):

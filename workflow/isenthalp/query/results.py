@@ -138,7 +138,13 @@ class StoredResults:
             return None
         with self._results.parquet(name) as file:
             rows = file.read(["T_K", "p_Pa", "eos"], use_threads=False)
-        return RecommendedRows(*(c.to_numpy() for c in rows.columns)) if len(rows) else None
+        if not len(rows):
+            return None
+        T, p, eos = (column.combine_chunks() for column in rows.columns)
+        eos = eos.dictionary_encode()
+        # pyarrow's own conversion would load pandas, which is a quarter of the time of one `jt`.
+        T, p, codes = map(np.from_dlpack, (T, p, eos.indices))
+        return RecommendedRows(T, p, np.array(eos.dictionary.to_pylist(), object)[codes])
 
     def _of_key(self, label: str, key: str, notes: tuple[str, ...] = ()) -> Answers:
         if self._results.checksums is not None:
@@ -188,6 +194,6 @@ class StoredResults:
         with self._results.parquet(name) as file:
             rows = file.read_row_group(0, ["T_K", "p_Pa", "mu_JT_K_per_Pa"], use_threads=False)
         step = len(rows) // _ROWS_COMPARED + 1
-        T, p, then = (column.to_numpy()[::step].copy() for column in rows.columns)
+        T, p, then = (np.array(column.to_pylist()[::step], float) for column in rows.columns)
         now = FluidModel(fluid, find_model(eos), cp=cp).evaluate(T, p, uncertainty=False).mu
         return not (abs(now - then) > _SAME_ROWS * np.fmax.reduce(abs(then))).any()
