@@ -26,6 +26,7 @@ validation: .venv/installed-dev
 	$(BIN)/python tests/validation/run.py
 
 prior: .venv/installed-dev
+	cd tests && ../$(BIN)/python -m validation.error_table
 	cd tests && ../$(BIN)/python -m validation.prior
 	cd tests && ../$(BIN)/python -m validation.liquid_prior
 

@@ -16,7 +16,7 @@ from samples import fluid_named, mesh, sampled, truth
 def test_a_cp_that_is_smoothed_across_its_ridge_is_not_ok(noise):
     fluid = fluid_named("CO2")
     data = sampled(fluid, CP, *mesh(range(280, 381, 10), np.linspace(1e6, 15e6, 8)), noise)
-    smoothed = smooth_cp(fluid, data.T, data.p, data.value, data.u)
+    smoothed = smooth_cp(fluid, data)
     fluid = replace(fluid, measured_cp=MeasuredCp.from_record(smoothed.to_record()))
     T, p = mesh(range(280, 381, 5), np.linspace(1e6, 15e6, 29))
     states = FluidModel(fluid, MODELS["reference"], cp="measured").evaluate(T, p)

@@ -129,7 +129,7 @@ def test_sets_that_disagree_are_reported():
         return fits.fit(fluid, data)[0].details["disagreements"]
 
     (pair,) = found(1.005)
-    assert pair["datasets"] == [0, 1] and pair["gap"] == pytest.approx(-0.005, rel=0.05)
+    assert pair["datasets"] == [1, 0] and pair["gap"] == pytest.approx(0.005, rel=0.05)
     assert found(1) == []
 
 

@@ -224,7 +224,10 @@ def test_which_data_can_carry_helmholtz():
         "r236ea",
         "hfe143m",
         "ethane",
-        pytest.param("r1233zde", marks=pytest.mark.xfail(strict=True, reason="89 % lie within 2u")),
+        pytest.param(
+            "r1233zde",
+            marks=pytest.mark.xfail(strict=True, reason="p_sat is 0.6 % off, and μJT 2.7 %"),
+        ),
     ],
 )
 def test_measured_vapour_pressures_of_a_hidden_fluid(folder, external):

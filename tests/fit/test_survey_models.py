@@ -8,7 +8,7 @@ from isenthalp.autodiff.equation import Equation
 from isenthalp.data.observations import RHO, Observations, TooFewPoints
 from isenthalp.eos.registry import MODELS
 from isenthalp.fit.classical.linear import fit_linear
-from isenthalp.fit.fitter import Fitter
+from isenthalp.fit.methods import Fitter
 from isenthalp.labels import Status
 from samples import fluid_named, mesh, model_of, nad, sampled, truth
 from validation.fits import Errors

@@ -11,7 +11,7 @@ from isenthalp.eos.refitted import STOCK
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.tables import read_rows
 from isenthalp.errors import InputError
-from isenthalp.fit.fitter import Fitter
+from isenthalp.fit.methods import Fitter
 from isenthalp.fit.sampling import sample_reference
 from isenthalp.fluids.library import library_fluid
 from isenthalp.labels import REFERENCE_MODELS, Status
@@ -175,7 +175,7 @@ def _outcome(fluid, model, fitter):
 def _fitter(fluid):
     coldest = 1.02 * float(fluid.lowest_temperature(np.array(1e5)))
     span = max(coldest, 0.5 * fluid.Tc), min(fluid.ideal.trusted[1], 2 * fluid.Tc)
-    return cache(lambda: Fitter(fluid, sample_reference(fluid, span), "reference"))
+    return cache(lambda: Fitter(fluid, sample_reference(fluid, span)))
 
 
 def outcomes(label, names, in_full):

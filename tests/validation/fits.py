@@ -9,7 +9,7 @@ from CoolProp.CoolProp import PropsSI, get_fluid_param_string
 
 from isenthalp.data.observations import RHO
 from isenthalp.eos.registry import MODELS
-from isenthalp.fit.fitter import Fitter
+from isenthalp.fit.methods import Fitter
 from isenthalp.fluids.constants import Given, unlisted_substance
 from isenthalp.fluids.unlisted import unlisted_fluid
 from isenthalp.labels import Status

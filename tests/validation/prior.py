@@ -83,7 +83,7 @@ def learn(systems, weights):
     for _ in range(STEPS):
         slope, information = guess - learned, np.eye(len(TERMS))
         for system, weight, theta in zip(systems, weights, thetas, strict=True):
-            widths = HYPERPRIOR.widths(np.exp(learned), theta)
+            widths = np.exp(learned) * HYPERPRIOR.widths(theta)
             solved = posterior(system, widths)
             theta[:] = HYPERPRIOR.improve(theta, widths, solved)
             own, curvature = evidence_slopes(widths, solved)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from isenthalp.eos.registry import MODELS
-from isenthalp.fit.fitter import Fitter
+from isenthalp.fit.methods import Fitter
 from isenthalp.fit.sampling import sample_reference
 from isenthalp.report.sections.papers import printed_table
 from isenthalp.state.properties import FluidModel
@@ -22,7 +22,7 @@ _AS_PRINTED = {"Bertholet": "berthelot"}
 @cache
 def _fitter(name, T_range):
     fluid = fluid_named(name)
-    return Fitter(fluid, sample_reference(fluid, T_range), "reference")
+    return Fitter(fluid, sample_reference(fluid, T_range))
 
 
 @cache

@@ -1,7 +1,7 @@
 """The labels of a row. Arrays hold their codes; tables hold their lower-case names."""
 
 from enum import IntEnum
-from typing import Any, Literal, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -91,18 +91,49 @@ CpChoice = Literal[
     "auto", "eos", "measured", "reference", "power-law", "power-law-methane", "pipeline"
 ]
 CP_CHOICES: tuple[str, ...] = get_args(CpChoice)
-CP_SOURCES = [
-    *CP_CHOICES[1:],
-    *("sound", "lee-kesler"),
-    *("zabransky", "perry", "crc", "poling"),  # tables of a liquid's cp
-    *("rowlinson-poling", "dadgostar-shaw", "mixing-rule", "typical-liquid"),  # estimates of it
-    *("cp0-trc", "cp0-poling", "cp0-joback", "cp0-lastovka-shaw"),  # the ideal gas's, looked up
-]
 
 REFERENCE_MODELS = ("reference", "gerg2008")
-# The reference equations state no uncertainty of μJT, and so their rows have none. This share of
-# μJT ranks them among the other models, and is the least that a model measured against them has.
+# The reference equations state no uncertainty of cp or μJT, and so their rows have none. This share
+# ranks them among the other models, and is the least that anything resting on them has.
 REFERENCE_U = 0.01
+
+CpKind = Literal["model", "measured", "reference", "correlation", "table", "estimate", "ideal gas"]
+
+
+class CpSource(NamedTuple):
+    """`u` is relative, of a value that no other source checks; zero if found case by case."""
+
+    kind: CpKind
+    wording: str
+    u: float = 0.0
+
+
+# Tables agree to 1 % as a rule, but one entry in twenty is 10 % off. Each u is set so that about
+# 95 % of compounds lie within twice it, as `tests/validation/heat_capacities.py` counts.
+CP_ORIGINS = {
+    "eos": CpSource("model", "the equation of state"),
+    "measured": CpSource("measured", "measurements"),
+    "reference": CpSource("reference", "the reference equation", REFERENCE_U),
+    "power-law": CpSource("correlation", "a power law for natural gas"),
+    "power-law-methane": CpSource("correlation", "a power law for methane"),
+    "pipeline": CpSource("correlation", "a correlation for pipeline gas"),
+    "sound": CpSource("model", "the speed of sound"),
+    # Most fluids are within 5 %, but water and alcohols are far worse.
+    "lee-kesler": CpSource("estimate", "Lee and Kesler's estimate", 0.1),
+    "zabransky": CpSource("table", "Zábranský's table", 0.02),
+    "perry": CpSource("table", "Perry's table", 0.03),
+    "crc": CpSource("table", "the CRC Handbook's value", 0.04),
+    "poling": CpSource("table", "Poling's table", 0.03),
+    "rowlinson-poling": CpSource("estimate", "Rowlinson and Poling's estimate"),
+    "dadgostar-shaw": CpSource("estimate", "Dadgostar and Shaw's estimate"),
+    "mixing-rule": CpSource("estimate", "an estimate from the components' heat capacities"),
+    "typical-liquid": CpSource("estimate", "that of a typical liquid of its molar volume", 0.2),
+    "cp0-trc": CpSource("ideal gas", "TRC's table for the ideal gas", 0.01),
+    "cp0-poling": CpSource("ideal gas", "Poling's table for the ideal gas", 0.015),
+    "cp0-joback": CpSource("ideal gas", "Joback's estimate for the ideal gas", 0.04),
+    "cp0-lastovka-shaw": CpSource("ideal gas", "Lastovka and Shaw's estimate for the ideal gas"),
+}
+CP_SOURCES = list(CP_ORIGINS)
 
 ValveMethod = Literal["flash", "ode", "inlet", "mean", "outlet"]
 SoundMethod = Literal["isotherm", "isobar", "surface"]

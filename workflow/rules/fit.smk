@@ -3,7 +3,6 @@ rule screen:
     input:
         prepared=f"{WORK}/fluids/{FLUID}/fluid.json",
     output:
-        trials=f"{WORK}/fluids/{FLUID}/trial-fits.pickle",
         choices=f"{WORK}/fluids/{FLUID}/choices.json",
         notes=f"{NOTES}/screen/{FLUID}.json",
     log:
@@ -32,7 +31,7 @@ rule fit:
     """Stage 1: fit an equation of state to the fluid's data."""
     input:
         prepared=f"{WORK}/fluids/{FLUID}/fluid.json",
-        trials=f"{WORK}/fluids/{FLUID}/trial-fits.pickle",
+        choices=f"{WORK}/fluids/{FLUID}/choices.json",
     output:
         fit=f"{RESULTS}/fits/{FLUID}/{{eos}}.json",
         residuals=f"{RESULTS}/fits/{FLUID}/{{eos}}.parquet",
@@ -43,7 +42,7 @@ rule fit:
         "build"
     resources:
         mem_mb=2000,
-        runtime=5,
+        runtime=30,
     params:
         settings=settings("fit"),
     run:

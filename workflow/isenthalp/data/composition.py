@@ -7,7 +7,8 @@ from typing import Self
 import numpy as np
 
 from isenthalp.arrays import Floats, Ints, Mask
-from isenthalp.data.observations import Observations
+from isenthalp.data.observations import Observations, members
+from isenthalp.eos.substance import Substance
 
 # Where no uncertainty is stated, that of a mole fraction is taken as that of a mixture made up by
 # weighing from commercial components: this much, or for a minor component this share of itself.
@@ -39,12 +40,6 @@ def samples(x: Floats) -> Ints:
     return np.asarray(np.array(distances)[np.argsort(main[centres])].argmin(axis=0))
 
 
-def members(*labels: Ints) -> list[Ints]:
-    """The rows of each distinct combination of the labels."""
-    group = np.unique(np.column_stack(labels), axis=0, return_inverse=True)[1].ravel()
-    return np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
-
-
 @dataclass(frozen=True, eq=False)
 class MixtureData:
     """`x` and `u_x` have a row for each point, and a column for each component."""
@@ -52,6 +47,12 @@ class MixtureData:
     points: Observations
     x: Floats
     u_x: Floats  # standard uncertainties
+
+    @classmethod
+    def at(cls, substance: Substance, points: Observations) -> Self:
+        """Points that are all of exactly this composition."""
+        x = np.tile(substance.fractions, (len(points), 1))
+        return cls(points, x, 0 * x)
 
     def __len__(self) -> int:
         return len(self.points)

@@ -1,6 +1,7 @@
 """The measurements that a fit takes."""
 
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -12,6 +13,11 @@ QUANTITIES = ("rho", "w", "cp", "p_sat", "rho_sat_liquid", "rho_sat_vapour", "B"
 RHO, W, CP, P_SAT, RHO_LIQUID, RHO_VAPOUR, B, CV = range(len(QUANTITIES))
 SATURATION = (P_SAT, RHO_LIQUID, RHO_VAPOUR)
 UNLABELLED = -1  # the phase of a point whose file does not give one
+SOLID = -2  # and of one that is no fluid's
+# The numbers of the data sets that are in no file.
+SAMPLED = -1  # states of the reference equation
+OUTSIDE_CP = -2  # points that stand for a tabulated or estimated cp
+ONE_ISOBAR_PA = 1e6  # the spread of a liquid's pressure that still counts as one isobar
 
 _SMALL_B = 1e-5  # m³/mol: B passes through zero, and deviations are relative to at least this
 _SAME_ISOTHERM_K = 0.3  # real isotherms wander by tens of millikelvin
@@ -31,10 +37,13 @@ class Observations:
     dataset: Ints
     row: Ints  # of its data set
     phase: Ints = field(default_factory=lambda: np.zeros(0, dtype=int))  # a `Phase`, if known
+    computed: Mask = field(default_factory=lambda: np.zeros(0, dtype=bool))  # from an equation
 
     def __post_init__(self) -> None:
         if len(self.phase) != len(self.T):
             object.__setattr__(self, "phase", np.full(len(self.T), UNLABELLED))
+        if len(self.computed) != len(self.T):
+            object.__setattr__(self, "computed", self.dataset == SAMPLED)
 
     @classmethod
     def of(
@@ -66,10 +75,16 @@ class Observations:
         """The stated uncertainty over the value; zero where none is stated."""
         return np.nan_to_num(self.u / self.scale)
 
-    @property
+    @cached_property
     def series(self) -> Ints:
         """0, 1, ... for each quantity of each data set: what shares its systematic errors."""
         return np.unique(self.dataset * len(QUANTITIES) + self.quantity, return_inverse=True)[1]
+
+
+def members(*labels: Ints) -> list[Ints]:
+    """The rows of each distinct combination of the labels."""
+    group = np.unique(np.column_stack(labels), axis=0, return_inverse=True)[1].ravel()
+    return np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
 
 
 def isotherms(T: Floats, most: int | None = None) -> Ints:

@@ -5,10 +5,11 @@ pressure alone would put half of such points into the gas.
 """
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from isenthalp.arrays import Floats, Mask
+from isenthalp.arrays import Floats, Ints, Mask
 from isenthalp.data.observations import (
     CP,
     CV,
@@ -17,15 +18,22 @@ from isenthalp.data.observations import (
     RHO_LIQUID,
     RHO_VAPOUR,
     SATURATION,
+    SOLID,
     UNLABELLED,
     B,
     Observations,
     W,
+    members,
 )
 from isenthalp.eos.substance import R
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.fluids.vapour_pressure import vapour_pressure
 from isenthalp.labels import Phase
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PHASE_LABELS = {Phase.GAS.value: "gas", Phase.LIQUID.value: "liquid", SOLID: "solid"}
 
 # A vapour's sound speed is below the ideal gas's. A liquid's is above it, except near Tc.
 _LIQUID_SPEED = 1.15  # times the ideal gas's: no vapour reaches it
@@ -35,7 +43,19 @@ _COLD = 0.9  # T/Tc
 # or more. A vapour's does so only if it is dense, which makes the limit rise with p/pc.
 _LIQUID_CP_EXCESS = 2.0
 _NEAR_BOILING = 0.1  # in ln p: a heat capacity places its point only this near the vapour pressure
+# Without a critical point, these tell a liquid from a cold vapour.
+_LEAST_LIQUID_DENSITY = 300.0  # kg/m³: below liquid methane's
+_LEAST_LIQUID_SPEED = 200.0  # m/s: below that of a warm liquid fluorocarbon
+_MELTING_STEP = 0.08  # in ln cp: most solids gain more on melting, and no scatter is so large
+_STEEPEST_CP = 1.5  # d ln cp/d ln T of a liquid, which the lower alcohols come near
 _CLEARANCE = 1.001  # a factor on the vapour pressure that puts a state clearly on one side
+
+
+def phase_codes(rows: "pd.DataFrame") -> Ints:
+    """The phase of each row of a data set, from its column `phase` if it has one."""
+    codes = {label: code for code, label in PHASE_LABELS.items()}
+    labels = rows["phase"] if "phase" in rows else [""] * len(rows)
+    return np.array([codes.get(str(label), UNLABELLED) for label in labels], dtype=int)
 
 
 def has_one_boiling_curve(fluid: Fluid) -> bool:
@@ -43,49 +63,81 @@ def has_one_boiling_curve(fluid: Fluid) -> bool:
     return fluid.saturation is not None and not fluid.saturation.bubble
 
 
-def _by_value(fluid: Fluid, data: Observations, liquid: Mask, doubtful: Mask) -> Mask:
-    """Whether each point is a liquid: as `liquid` says, unless its w or cp shows otherwise."""
+def _by_value(fluid: Fluid, data: Observations) -> Mask:
+    """Whether each point is a liquid: by its pressure, unless its w or cp shows otherwise."""
     substance, quantity, value = fluid.substance, data.quantity, data.value
-    cp0, cold = fluid.ideal.cp(data.T), _COLD * fluid.Tc > data.T
+    real = fluid.real_phase(data.T, np.maximum(data.p, 1e-9))
+    near = real.doubtful | real.two_phase
+    if not (substance.has_critical_point and fluid.ideal.is_known):
+        return np.asarray((real.liquid | near) & ((quantity != W) | (value > _LEAST_LIQUID_SPEED)))
+    cp0, cold = fluid.ideal.cp(data.T), data.T < _COLD * fluid.Tc
     speed = value / np.sqrt(cp0 / (cp0 - R) * R * data.T / substance.molar_mass)
-    liquid = liquid | (quantity == W) & (speed > _LIQUID_SPEED)
+    liquid = real.liquid | (quantity == W) & (speed > _LIQUID_SPEED)
     liquid &= ~((quantity == W) & cold & (speed < _VAPOUR_SPEED))
-    near = doubtful | (abs(np.log(data.p / vapour_pressure(fluid, data.T))) < _NEAR_BOILING)
+    if fluid.saturation:
+        near |= abs(np.log(data.p / vapour_pressure(fluid, data.T))) < _NEAR_BOILING
     large = (value - cp0) / R > _LIQUID_CP_EXCESS * (1 + 2 * data.p / substance.pc)
     return np.where((quantity == CP) & near & cold, large, liquid)
 
 
-def placed(fluid: Fluid, data: Observations) -> Observations:
-    """The observations that this fluid can have, each with a phase and a pressure.
+def _below_melting(fluid: Fluid, data: Observations) -> Mask:
+    """The heat capacities on the cold side of a step in their series, which is a melting point."""
+    solid = np.zeros(len(data), dtype=bool)
+    heat = np.flatnonzero(
+        (data.quantity == CP) & (data.phase == Phase.LIQUID) & (data.T < _COLD * fluid.Tc)
+    )
+    for part in members(data.dataset[heat]) if len(heat) else ():
+        rows = heat[part][np.argsort(data.T[heat[part]], kind="stable")]
+        T, ln_cp = data.T[rows], np.log(data.value[rows])
+        highest_below = np.maximum.accumulate(ln_cp)[:-1]
+        lowest_above = np.minimum.accumulate(ln_cp[::-1])[::-1][1:]
+        step = lowest_above - highest_below - _STEEPEST_CP * np.diff(np.log(T))
+        # One warm point alone may be a misprint.
+        if len(found := np.flatnonzero(step[:-1] > _MELTING_STEP)):
+            solid[rows[: found[-1] + 1]] = True
+    return solid
 
-    Saturation data get the vapour pressure, and B gets zero. From Tc on, the phase is the gas.
+
+def with_phases(fluid: Fluid, data: Observations) -> Observations:
+    """The points, each with a `Phase`: gas, liquid, or `SOLID` for a solid's heat capacity.
+
+    A density tells its own phase. A label comes next, so points that have passed through here keep
+    theirs. From Tc on, the phase is the gas.
+    """
+    substance, liquid = fluid.substance, data.phase == Phase.LIQUID
+    is_open = np.isin(data.quantity, (W, CP, CV)) & (data.phase == UNLABELLED) & (data.p >= 0)
+    if is_open.any():
+        with np.errstate(all="ignore"):
+            liquid[is_open] = _by_value(fluid, data[is_open])
+    least = _LEAST_LIQUID_DENSITY / substance.molar_mass
+    if substance.has_critical_point:
+        least = substance.rhoc
+    liquid = np.where(data.quantity == RHO, data.value > least, liquid) & (data.T < fluid.Tc)
+    liquid = np.where(np.isin(data.quantity, (*SATURATION, B)), data.quantity == RHO_LIQUID, liquid)
+    placed = replace(data, phase=np.where(liquid, Phase.LIQUID, Phase.GAS))
+    placed.phase[(data.phase == SOLID) | _below_melting(fluid, placed)] = SOLID
+    return placed
+
+
+def placed(fluid: Fluid, data: Observations) -> Observations:
+    """The observations that an equation of both phases can take, each with a phase and a pressure.
+
+    Saturation data get the vapour pressure, and B gets zero.
     """
     if not has_one_boiling_curve(fluid):
         data = data.only(RHO, W, CP, B, CV)
     p = np.where(data.quantity == B, 0, np.where(data.quantity == P_SAT, data.value, data.p))
     if (saturated := np.isin(data.quantity, (RHO_LIQUID, RHO_VAPOUR))).any():
         p[saturated] = vapour_pressure(fluid, data.T[saturated])
-    data = replace(data, p=p)[np.isfinite(p)]
-    with np.errstate(all="ignore"):
-        real = fluid.real_phase(data.T, np.maximum(data.p, 1e-9))
-        liquid = real.liquid
-        if fluid.saturation:
-            liquid = _by_value(fluid, data, liquid, real.doubtful)
-            liquid = np.where(data.phase == UNLABELLED, liquid, data.phase == Phase.LIQUID)
-            liquid = np.where(data.quantity == RHO, data.value > fluid.substance.rhoc, liquid)
-            liquid &= fluid.Tc > data.T
-    liquid = np.where(np.isin(data.quantity, (*SATURATION, B)), data.quantity == RHO_LIQUID, liquid)
-    return replace(data, phase=np.where(liquid, Phase.LIQUID, Phase.GAS))
+    data = with_phases(fluid, replace(data, p=p)[np.isfinite(p)])
+    return data[data.phase != SOLID]
 
 
-def pressure_in_phase(fluid: Fluid, data: Observations) -> Floats:
-    """Each placed point's pressure, moved across the vapour pressure if its phase lies there."""
+def pressure_in_phase(fluid: Fluid, T: Floats, p: Floats, phase: Ints) -> Floats:
+    """Each pressure, moved across the vapour pressure if the point's phase lies there."""
     if not fluid.saturation:
-        return data.p
-    boiling = vapour_pressure(fluid, data.T)
-    moved = np.where(
-        data.phase == Phase.LIQUID,
-        np.maximum(data.p, boiling * _CLEARANCE),
-        np.minimum(data.p, boiling / _CLEARANCE),
-    )
-    return np.where(fluid.Tc > data.T, moved, data.p)
+        return p
+    boiling = vapour_pressure(fluid, T)
+    moved = np.where(phase == Phase.LIQUID, np.maximum(p, boiling * _CLEARANCE), p)
+    moved = np.where(phase == Phase.GAS, np.minimum(p, boiling / _CLEARANCE), moved)
+    return np.where(T < fluid.Tc, moved, p)

@@ -36,6 +36,11 @@ class Fit:
     boiling: BoilingCurve | None = field(
         default=None, kw_only=True
     )  # if fitted to vapour pressures
+    # Relative, and zero in the files of earlier releases, whose rows must stay as they were.
+    least_u: float = field(
+        default=0.0, kw_only=True
+    )  # of μJT: that of an equation it was fitted to
+    reference_cp_u: float = field(default=0.0, kw_only=True)  # of a cp that it borrows
 
     @property
     def stock(self) -> str | None:
@@ -114,6 +119,8 @@ class Fit:
             "covariance": (self.covariance_factor @ self.covariance_factor.T).tolist(),
             "covariance_root": self.covariance_factor.tolist(),
             "discrepancy": None if self.discrepancy is None else self.discrepancy.tolist(),
+            "least_relative_u": self.least_u,
+            "reference_cp_relative_u": self.reference_cp_u,
         }
 
     @classmethod
@@ -131,4 +138,6 @@ class Fit:
             None if discrepancy is None else np.array(discrepancy),
             record["range"]["vapour"] and Region.from_record(record["range"]["vapour"]),
             boiling=BoilingCurve(**boiling) if boiling else None,
+            least_u=record.get("least_relative_u", 0.0),
+            reference_cp_u=record.get("reference_cp_relative_u", 0.0),
         )

@@ -1,58 +1,95 @@
-"""Whether a fit's data sets agree with each other, and with the fit."""
+"""Whether a fit's data sets agree with each other, with the fit, and with what else is known."""
 
 from typing import Any
 
 import numpy as np
 
-from isenthalp.arrays import Floats
-from isenthalp.data.observations import Observations
-from isenthalp.fit.error_model import UNSTATED
+from isenthalp.arrays import Floats, Mask
+from isenthalp.data.observations import CP, OUTSIDE_CP, Observations, members
+from isenthalp.fit.engine import Solution
+from isenthalp.fit.result import Residuals
+from isenthalp.fluids.liquid_cp import LiquidCp
+from isenthalp.labels import CP_ORIGINS
+from isenthalp.numerics.robust import group_medians
 
-_SIGNIFICANT = 3.0  # a difference, in units of the combined standard uncertainty
+_SIGNIFICANT = 3.0  # a difference, in units of its standard uncertainty
 _MISSED_STATED = 5.0  # a median deviation from the fit, in units of the stated uncertainty
-_MISSED_UNSTATED = 10.0  # in units of a good laboratory's, where none is stated
 _T_MARGIN = 0.02  # relative: two series overlap if their temperatures come this near
 _P_MARGIN = 0.2  # and their pressures
 _MIN_SHARED_POINTS = 3  # of each series: a median of fewer would follow an outlier
 
 
-def missed_series(data: Observations, deviation: Floats) -> list[dict[str, Any]]:
-    """The series that a fit misses by far more than their uncertainty.
+def missed_series(residuals: Residuals) -> list[dict[str, Any]]:
+    """The series that a fit misses by far more than they state, or else than is usual.
 
     A fit weights such a series down as a whole, so none of its points stands out as an outlier.
     A point at which the equation has no solution counts as missed by 100 %.
     """
-    series, found = data.series, []
-    for on in (series == s for s in np.unique(series)):
-        quantity, stated = int(data.quantity[on][0]), float(np.median(data.relative_u[on]))
-        median = float(np.median(np.nan_to_num(abs(deviation[on]), nan=1)))
-        limit = _MISSED_STATED * stated if stated else _MISSED_UNSTATED * UNSTATED[quantity]
-        if median > limit:
-            dataset = int(data.dataset[on][0])
+    data, found = residuals.data, []
+    for rows in members(data.series):
+        stated = float(np.median(data.relative_u[rows]))
+        median = float(np.median(np.nan_to_num(abs(residuals.deviation[rows]), nan=1)))
+        if median > (_MISSED_STATED * stated or _SIGNIFICANT * residuals.uncertainty[rows].mean()):
+            dataset, quantity = int(data.dataset[rows[0]]), int(data.quantity[rows[0]])
             found.append({"dataset": dataset, "quantity": quantity, "median": median, "u": stated})
     return found
 
 
-def disagreements(
-    data: Observations, deviation: Floats, uncertainty: Floats
-) -> list[dict[str, Any]]:
+def _gap(data: Observations, deviation: Floats, one: Mask, other: Mask) -> float:
+    """How far the first series lies above the second where they overlap; else NaN."""
+    shared = np.isfinite(deviation)
+    for x, margin in ((data.T, _T_MARGIN), (data.p, _P_MARGIN)):
+        shared &= x >= (1 - margin) * max(x[one].min(), x[other].min())
+        shared &= x <= (1 + margin) * min(x[one].max(), x[other].max())
+    if min((shared & one).sum(), (shared & other).sum()) < _MIN_SHARED_POINTS:
+        return np.nan
+    return float(np.median(deviation[shared & other]) - np.median(deviation[shared & one]))
+
+
+def disagreements(residuals: Residuals) -> list[dict[str, Any]]:
     """Pairs of series that differ by more than their uncertainty, where their ranges overlap.
 
-    `deviation` is each point's from the fit, and `uncertainty` each series'. Both are relative.
+    A series that is off the fit is paired with the nearest to the fit that it overlaps. So one bad
+    set makes one pair, and comes first in it.
     """
-    series, found = data.series, []
-    members = [series == s for s in range(len(uncertainty))]
-    for second, other in enumerate(members):
-        for first, one in enumerate(members[:second]):
-            quantity = data.quantity[one][0]
-            shared = np.isfinite(deviation) & (quantity == data.quantity[other][0])
-            for x, margin in ((data.T, _T_MARGIN), (data.p, _P_MARGIN)):
-                shared &= x >= (1 - margin) * max(x[one].min(), x[other].min())
-                shared &= x <= (1 + margin) * min(x[one].max(), x[other].max())
-            if min((shared & one).sum(), (shared & other).sum()) < _MIN_SHARED_POINTS:
+    data, deviation, series = residuals.data, residuals.deviation, residuals.data.series
+    level = abs(group_medians(np.nan_to_num(deviation), series))
+    u = group_medians(residuals.uncertainty, series)
+    first = np.unique(series, return_index=True)[1]
+    order, found = np.argsort(level, kind="stable"), []
+    for rank in np.flatnonzero((2 * level > _SIGNIFICANT * u)[order]):
+        far, quantity = order[rank], data.quantity[first[order[rank]]]
+        for near in order[:rank][data.quantity[first[order[:rank]]] == quantity]:
+            if np.isnan(gap := _gap(data, deviation, series == far, series == near)):
                 continue
-            gap = np.median(deviation[shared & other]) - np.median(deviation[shared & one])
-            if abs(gap) > _SIGNIFICANT * np.hypot(uncertainty[first], uncertainty[second]):
-                pair = [int(data.dataset[on][0]) for on in (one, other)]
-                found.append({"datasets": pair, "quantity": int(quantity), "gap": float(gap)})
+            if abs(gap) > _SIGNIFICANT * np.hypot(u[far], u[near]):
+                pair = data.dataset[first[[far, near]]].tolist()
+                found.append({"datasets": pair, "quantity": int(quantity), "gap": gap})
+            break
     return found
+
+
+def remarks_on(solution: Solution, model: str, curve: LiquidCp | None = None) -> list[str]:
+    """Sentences on a fit that did not converge, or whose measured cp contradict the `curve`."""
+    residuals, remarks = solution.residuals, []
+    if not solution.converged:
+        remarks.append(
+            f"the fit of {model} did not converge, and u allows for that. Look at its deviations "
+            "for data that contradict each other."
+        )
+    outside = residuals.data.dataset == OUTSIDE_CP
+    measured = (residuals.data.quantity == CP) & ~outside
+    if curve and measured.any():
+        T = residuals.data.T
+        nearest = np.flatnonzero(outside)[abs(T[outside] - np.median(T[measured])).argmin()]
+        gap = (1 + residuals.deviation[nearest]) / (
+            1 + np.median(residuals.deviation[measured])
+        ) - 1
+        u = np.hypot(curve.relative_u(T[[nearest]])[0], np.median(residuals.uncertainty[measured]))
+        if abs(gap) > 2 * u:
+            remarks.append(
+                f"the heat capacities are {100 * abs(gap):.2g} % {'above' if gap > 0 else 'below'} "
+                f"{CP_ORIGINS[curve.source].wording}, which is more than both uncertainties allow. "
+                f"Check that they are of this compound. The u of {model} allows for either."
+            )
+    return remarks

@@ -3,10 +3,12 @@
 import numpy as np
 
 from isenthalp.arrays import Floats
-from isenthalp.data.observations import CP
-from isenthalp.fit.error_model import UNSTATED
+from isenthalp.data.observations import CP, Observations
+from isenthalp.data.phase import with_phases
+from isenthalp.fit.errors import lone_uncertainty, table_row
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.fluids.measured_cp import MeasuredCp
+from isenthalp.labels import Phase
 from isenthalp.numerics.error_map import error_map
 from isenthalp.numerics.patch import Patch
 from isenthalp.numerics.smooth import Surface
@@ -34,15 +36,17 @@ def _missed_between(fluid: Fluid, patch: Patch, T: Floats, p: Floats, liquid: bo
     x, y = x[inside], y[inside]
     squares: Floats = np.zeros(0)
     if len(x):
-        sigma = np.full(on.sum(), UNSTATED[CP] / 10)
+        sigma = np.full(on.sum(), table_row(CP)["scatter"])
         alike = Surface.through(1 / T[on], p[on], known[on], sigma, box, patch.surface.degrees)
         squares = (alike(x, y) - np.log(estimated_cp(fluid, 1 / x, y))) ** 2
     return error_map(box, x, y, squares)
 
 
-def smooth_cp(fluid: Fluid, T: Floats, p: Floats, cp: Floats, u: Floats) -> MeasuredCp:
+def smooth_cp(fluid: Fluid, points: Observations) -> MeasuredCp:
     """Smooth surfaces through the heat capacities of the liquid, and through the others."""
-    sigma, liquid = np.where(u > 0, u / cp, UNSTATED[CP] / 10), fluid.real_phase(T, p).liquid
+    points = with_phases(fluid, points)
+    T, p, cp, u, liquid = points.T, points.p, points.value, points.u, points.phase == Phase.LIQUID
+    sigma = np.where(u > 0, u / cp, table_row(CP)["scatter"])
     sides, misfits = {}, {}
     for side in np.unique(liquid).tolist():
         on = liquid == side
@@ -53,4 +57,4 @@ def smooth_cp(fluid: Fluid, T: Floats, p: Floats, cp: Floats, u: Floats) -> Meas
         at_points = error_map(patch.region.box, x, y, (patch.surface(x, y) - np.log(cp[on])) ** 2)
         with np.errstate(all="ignore"):
             misfits[side] = np.maximum(at_points, _missed_between(fluid, patch, T[on], y, side))
-    return MeasuredCp(sides, misfits, float(np.median(np.where(u > 0, sigma, UNSTATED[CP]))))
+    return MeasuredCp(sides, misfits, lone_uncertainty(fluid, points), bool(points.computed.any()))

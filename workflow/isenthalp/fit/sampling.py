@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from isenthalp.data.observations import RHO, Observations
+from isenthalp.data.observations import RHO, SAMPLED, Observations
 from isenthalp.eos.registry import MODELS
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.labels import Status
@@ -46,5 +46,5 @@ def sample_reference(fluid: Fluid, T_range: tuple[float, float]) -> Observations
         rows += [(temperature, p) for p in sorted(set(pressures))]
     T, p = np.array(rows).reshape(-1, 2).T.copy()
     states = model.evaluate(T, p)
-    data = Observations.of(RHO, T, p, states.rho, _UNCERTAINTY * states.rho)
+    data = Observations.of(RHO, T, p, states.rho, _UNCERTAINTY * states.rho, SAMPLED)
     return data[states.status == Status.OK]

@@ -17,6 +17,7 @@ from isenthalp.fluids import joback, lookup
 from isenthalp.fluids.estimated import smoothed_ideal_gas
 from isenthalp.fluids.fluid import IdealGas
 from isenthalp.fluids.liquid_cp import ROOM_T, LiquidCp
+from isenthalp.labels import CP_ORIGINS
 
 Family = Literal["hydrocarbon", "halogenated", "polar", "amine", "hydroxyl", "other"]
 
@@ -44,10 +45,7 @@ _HYDROXYL, _AMINE = "[OX2;!H0]", "[#7X3;!H0]"  # SMARTS of an O and an N with a 
 _SIMPLE_OMEGA = 0.22  # ammonia, at 0.25, has the lowest ω of the liquids that associate
 _RATIO_LIMITS = (0.4, 0.9)  # of T/Tc, between which corresponding states are used
 
-# Tables agree to 1 % as a rule, but one entry in twenty is 10 % off. A second table shows which.
-_U_CONFIRMED = 0.01
-_U_ALONE = {"zabransky": 0.02, "perry": 0.03, "crc": 0.04, "poling": 0.03}
-_U_IDEAL = {"cp0-trc": 0.01, "cp0-poling": 0.015, "cp0-joback": 0.04}
+_U_CONFIRMED = 0.01  # of a table that a second one agrees with
 _CONTRADICTED = 2.0  # times an estimate's uncertainty
 _OVERLAP_K = 10.0  # how near two tables must come to be compared
 _U_SLOPE = 0.08  # tables that agree at room temperature may be 4 % apart at 400 K
@@ -79,7 +77,7 @@ def _atoms(substance: Substance) -> float:
 
 
 def ideal_gas_uncertainty(source: str, family: Family) -> float:
-    return _U_IDEAL.get(source, _FAMILIES[family].u_lastovka_shaw)
+    return CP_ORIGINS[source].u or _FAMILIES[family].u_lastovka_shaw
 
 
 def ideal_gas(substance: Substance, family: Family) -> IdealGas:
@@ -120,7 +118,7 @@ def tabulated_liquid_cp(cas: str, family: Family, estimates: list[LiquidCp]) -> 
     """
     estimate = min(estimates, key=lambda curve: curve.u, default=None)
     found = filter(_is_physical, lookup.liquid_tables(cas))
-    tables = [_curve(sampled, _U_ALONE[sampled.source], family) for sampled in found]
+    tables = [_curve(sampled, CP_ORIGINS[sampled.source].u, family) for sampled in found]
     checked = []
     for table in tables:
         gaps = [_gap(table, other) for other in tables if other is not table]
@@ -138,7 +136,9 @@ def estimated_liquid_cp(substance: Substance, ideal: IdealGas, family: Family) -
         T = np.linspace(*_RATIO_LIMITS, 21) * substance.Tc
         is_simple = family == "other" and substance.omega < _SIMPLE_OMEGA and not _atoms(substance)
         u = _FAMILIES["halogenated" if is_simple else family].u_rowlinson_poling
-        if ideal.relative_u > _U_IDEAL["cp0-joback"]:  # u holds that much of cp0's error already
+        if (
+            ideal.relative_u > CP_ORIGINS["cp0-joback"].u
+        ):  # u holds that much of cp0's error already
             u = float(np.hypot(u, ideal.relative_u))
         found.append((lookup.rowlinson_poling(T, substance.Tc, substance.omega, ideal.cp(T)), u))
     if atoms := _atoms(substance):

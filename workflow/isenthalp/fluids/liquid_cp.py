@@ -7,6 +7,7 @@ import numpy as np
 from isenthalp.arrays import Floats
 
 ROOM_T = 298.15  # K
+_SLOPE_PER_U = 4.0  # the error of a curve's d ln cp/d ln T, in units of its relative uncertainty
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,19 @@ class LiquidCp:
     def relative_u(self, T: Floats) -> Floats:
         inside = np.hypot(self.u, self.u_slope * self.from_room_temperature(T))
         return np.asarray(np.hypot(inside, self.u_exponent * self.beyond(T)))
+
+    def error_shapes(self, T: Floats) -> Floats:
+        """Its independent relative errors at one standard deviation. The first is an offset."""
+        beyond = self.beyond(T)
+        inside = np.log(T) - beyond
+        shapes = [
+            np.full(len(T), self.u),
+            min(_SLOPE_PER_U * self.u, self.u_exponent) * (inside - inside.mean()),
+            self.u_slope * self.from_room_temperature(T),
+            self.u_exponent * np.minimum(beyond, 0),
+            self.u_exponent * np.maximum(beyond, 0),
+        ]
+        return np.column_stack(shapes)
 
 
 def least_uncertain(curves: tuple[LiquidCp, ...], T: Floats) -> LiquidCp | None:

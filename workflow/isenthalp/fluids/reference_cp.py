@@ -9,8 +9,8 @@ from isenthalp.eos.substance import Component, Substance
 from isenthalp.fluids.fluid import ATMOSPHERE
 from isenthalp.fluids.library import attempt, new_state
 from isenthalp.fluids.liquid_cp import LiquidCp
+from isenthalp.labels import REFERENCE_U
 
-_U_REFERENCE = 0.01  # relative: reference equations and calorimeters differ by about so much
 _U_MIXED_REFERENCE = 0.03  # few equations of mixtures were fitted to heat capacities
 _U_MIXED = 0.04  # of the mole-fraction average, which omits the excess cp
 _U_MIXED_ASSOCIATING = 0.12
@@ -64,7 +64,7 @@ def reference_liquid_cp(substance: Substance) -> tuple[LiquidCp, ...]:
     T = np.linspace(low, high, _NODES)
     cp = np.sum([x * _boiling_cp(part, T) for x, part in substance.parts], axis=0)
     if not substance.is_mixture:
-        return tuple(_curve("reference", T, cp, _U_REFERENCE))
+        return tuple(_curve("reference", T, cp, REFERENCE_U))
     # Mixing makes or breaks hydrogen bonds, unless no component has any or all are alike.
     names = {part.name for part in parts}
     changes_bonds = bool(names & _ASSOCIATING) and not names <= _ALCOHOLS

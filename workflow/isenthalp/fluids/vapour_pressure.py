@@ -13,6 +13,7 @@ from isenthalp.eos.fitted import Fit
 from isenthalp.errors import InputError
 from isenthalp.fluids.estimated import ambrose_walton
 from isenthalp.fluids.fluid import ESTIMATE_ERROR, Fluid, Saturation
+from isenthalp.numerics.robust import MAD_TO_SIGMA
 
 if TYPE_CHECKING:
     from isenthalp.numerics.regression import Posterior
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 _POWERS = np.array([0, 2, 3, 5, 10])
 _WIDTHS = np.array([0.02, 0.1, 0.15, 0.2, 0.5])
 _MIN_SCATTER = 2e-3  # of y: laboratories differ by about this
-_MAD_TO_SIGMA = 1.4826
 _OMEGAS = np.linspace(-0.45, 2.0, 246)  # from helium to the heaviest esters
 _X_MAX, _NODES = 0.95, 200
 
@@ -48,7 +48,7 @@ def _smooth(Tc: float, pc: float, T: Floats, p_sat: Floats) -> tuple[float, "Pos
     design, excess = x[:, None] ** _POWERS, y - ambrose_walton(x, omega)
     residual = excess
     for _ in range(5):  # reweighted, so that a misprint does not bend the curve
-        scatter = max(_MAD_TO_SIGMA * float(np.median(abs(residual))), _MIN_SCATTER)
+        scatter = max(MAD_TO_SIGMA * float(np.median(abs(residual))), _MIN_SCATTER)
         sigma = scatter * np.maximum(abs(residual) / (3 * scatter), 1) ** 2
         solved = posterior(compress(design, excess, sigma), _WIDTHS)
         residual = excess - design @ solved.mean

@@ -5,6 +5,7 @@ import numpy as np
 from isenthalp.arrays import Floats
 from isenthalp.numerics.region import Box
 
+MOST_MAPPED = 600  # points: more would change no map, and no median over the data
 _NODES = 16  # on each side
 
 

@@ -1,10 +1,8 @@
 """Learn the widths of a Gaussian prior from the data, by marginal likelihood."""
 
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from isenthalp.arrays import Floats
 from isenthalp.numerics.regression import Posterior
@@ -23,7 +21,7 @@ def evidence_slopes(widths: Floats, solved: Posterior) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True, eq=False)
 class Hyperprior:
-    """ln(width/base) = features @ θ, where θ is about `centre` ± `spread`, within bounds."""
+    """ln(width) = features @ θ, where θ is about `centre` ± `spread`, within bounds."""
 
     features: Floats
     centre: Floats
@@ -31,22 +29,8 @@ class Hyperprior:
     low: Floats
     high: Floats
 
-    @classmethod
-    def join(cls, *parts: Self) -> Self:
-        return cls(
-            block_diag(*(part.features for part in parts)),
-            *(
-                np.concatenate([getattr(p, n) for p in parts])
-                for n in ("centre", "spread", "low", "high")
-            ),
-        )
-
-    def widths(self, base: Floats, theta: Floats) -> Floats:
-        return np.asarray(base * np.exp(self.features @ theta))
-
-    def log_density(self, theta: Floats) -> float:
-        """The log probability density of θ, up to a constant."""
-        return -float(np.sum(((theta - self.centre) / self.spread) ** 2)) / 2
+    def widths(self, theta: Floats) -> Floats:
+        return np.asarray(np.exp(self.features @ theta))
 
     def improve(self, theta: Floats, widths: Floats, solved: Posterior) -> Floats:
         """θ after one damped step of Fisher scoring on the log marginal likelihood."""

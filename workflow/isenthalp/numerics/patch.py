@@ -7,12 +7,11 @@ import numpy as np
 
 from isenthalp.arrays import Floats, Mask
 from isenthalp.numerics.region import Region
+from isenthalp.numerics.robust import LEAST_RESIDUAL_VARIANCE, MAD_TO_SIGMA
 from isenthalp.numerics.smooth import Surface
 
 _OUTLIER_SIGMAS = 5.0  # a standardized residual beyond this marks an outlier
 _PASSES = 4  # of fitting and marking; each marks only the worst, which distort the others
-_MAD_TO_SIGMA = 1.4826  # the standard deviation of a normal distribution, over its median |x|
-_MIN_RESIDUAL_VARIANCE = 0.02  # 1 − leverage, for a point that the surface follows alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +48,11 @@ class Patch:
             scatter = sigma * surface.scatter
             leverage = (surface.uncertainty(x, y) / scatter) ** 2
             spread = np.sqrt(
-                np.where(keep, np.maximum(1 - leverage, _MIN_RESIDUAL_VARIANCE), 1 + leverage)
+                np.where(keep, np.maximum(1 - leverage, LEAST_RESIDUAL_VARIANCE), 1 + leverage)
             )
             standardized = abs(surface(x, y) - z) / (scatter * spread)
             # Outliers swell the estimated scatter, but not the median.
-            standardized /= np.clip(_MAD_TO_SIGMA * np.median(standardized), 1 / surface.scatter, 1)
+            standardized /= np.clip(MAD_TO_SIGMA * np.median(standardized), 1 / surface.scatter, 1)
             found = standardized > max(_OUTLIER_SIGMAS, 0.5 * standardized[keep].max())
             if (found == outlier).all():
                 break

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from isenthalp.arrays import Floats, Mask
+from isenthalp.data.phase import phase_codes, pressure_in_phase
 from isenthalp.eos.registry import MODELS
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.labels import STATUSES, Status
@@ -22,6 +23,7 @@ AT_T_ALONE = ("p_sat", "rho_sat_liquid", "rho_sat_vapour", "B")
 MOST_REFERENCE_STATES = 2000  # more would not change a score
 _LEAST_ISOBARS = 40  # of a grid that has so many, however long they are
 _NEAR_VACUUM_PA = 1.0  # where a value that is stated for p = 0 is compared
+_LEAST_MOVED = 0.9  # of its pressure: a gas that is further from its phase has a wrong label
 _POINT_KEY = ["eos", "dataset", "property", "point"]
 
 
@@ -40,9 +42,14 @@ class DataSet:
 
     @cached_property
     def states(self) -> tuple[Floats, Floats]:
-        """T and p of the rows that have a pressure."""
+        """T and p of the rows that have a pressure.
+
+        A point that is listed just across the vapour pressure is moved into its own phase.
+        """
         T, p = (self.rows[name].to_numpy(float)[self.has_pressure] for name in ("T_K", "p_Pa"))
-        return T, np.where(p == 0, _NEAR_VACUUM_PA, p)
+        p = np.where(p == 0, _NEAR_VACUUM_PA, p)
+        moved = pressure_in_phase(self.fluid, T, p, phase_codes(self.rows)[self.has_pressure])
+        return T, np.where(moved > _LEAST_MOVED * p, moved, p)
 
     @cached_property
     def regions(self) -> Any:

@@ -5,8 +5,9 @@ from functools import cache
 import numpy as np
 
 from isenthalp.data.observations import Observations, W, isotherms
+from isenthalp.data.phase import with_phases
 from isenthalp.fluids.fluid import Fluid
-from isenthalp.labels import Status
+from isenthalp.labels import Phase, Status
 from isenthalp.sound.gridded import from_fields
 from isenthalp.sound.isobar import integrate_isobars
 from isenthalp.sound.isotherm import integrate_isotherms
@@ -33,7 +34,7 @@ class SoundSolver:
     def __init__(self, fluid: Fluid, data: Observations, measured_start: tuple[int, ...]) -> None:
         """`measured_start` has the quantities that start from `data`, not from the reference."""
         self._fluid, self._measured_start = fluid, measured_start
-        liquid = fluid.real_phase(data.T, data.p).liquid
+        liquid = with_phases(fluid, data).phase == Phase.LIQUID
         self._by_phase = {False: data[~liquid], True: data[liquid]}
         self._phases = [side for side in (False, True) if self._has_enough(side)]
         if not self._phases:

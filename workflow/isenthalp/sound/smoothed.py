@@ -4,7 +4,7 @@ import numpy as np
 
 from isenthalp.arrays import Floats, Mask
 from isenthalp.data.observations import RHO, Observations, W
-from isenthalp.fit.error_model import UNSTATED
+from isenthalp.fit.errors import table_row
 from isenthalp.fit.result import Residuals
 from isenthalp.numerics.patch import Patch
 from isenthalp.numerics.region import Region
@@ -46,7 +46,8 @@ class Smoothed:
         quantity = int(data.quantity[0])
         self.data, self._is_gas_density = data, quantity == RHO and not liquid
         # Stated uncertainties are mostly systematic, so they set only the points' relative weights.
-        stated = np.where(data.relative_u > 0, data.relative_u, UNSTATED[quantity])
+        usual = table_row(quantity, "liquid" if liquid else "gas")["offset"]
+        stated = np.where(data.relative_u > 0, data.relative_u, usual)
         gas_speeds = quantity == W and not liquid
         least = _MIN_SCATTER if gas_speeds else _MIN_SCATTER_SHARE * float(np.median(stated))
         sigma = least * stated / np.median(stated)
@@ -91,4 +92,11 @@ class Smoothed:
     def residuals(self) -> Residuals:
         data, inflation = self.data, np.where(self._outlier, np.inf, 1)
         deviation = self(data.T, data.p) / data.value - 1
-        return Residuals(data, deviation, deviation * np.nan, inflation, self._outlier)
+        return Residuals(
+            data,
+            deviation,
+            deviation * np.nan,
+            inflation,
+            self._outlier,
+            np.full(len(data), self.shared_u),
+        )

@@ -10,7 +10,7 @@ import numpy as np
 from isenthalp.arrays import Floats, Ints, blocks
 from isenthalp.eos.substance import R
 from isenthalp.fit.result import Residuals
-from isenthalp.labels import CP_SOURCES, NO_PHASE, Phase, Reason, Status, status_of
+from isenthalp.labels import CP_SOURCES, NO_PHASE, REFERENCE_U, Phase, Reason, Status, status_of
 from isenthalp.sound.enthalpy import Properties, anchor, enthalpy_entropy
 from isenthalp.sound.smoothed import Smoothed
 from isenthalp.sound.start import Start
@@ -89,6 +89,8 @@ class Solution:
             failed = ~(np.isfinite(columns[:4]).all(axis=0) & (found.rho > 0) & (found.cp > 0))
             columns[:, failed] = np.nan
             rho, cp, alpha, w, u_mu, u_rho, u_cp = found
+            if self.speeds.data.computed.any():  # a table is never better than its source
+                u_mu = np.hypot(u_mu, REFERENCE_U * found.mu(T))
             uncertain = exceeds_uncertainty_limit(found.mu(T), u_mu, rho, cp, substance.rhoc)
             reason[uncertain & (reason == Reason.NONE)] = Reason.UNCERTAIN
             reason[inside[failed[inside]]] = Reason.NO_SOLUTION

@@ -9,9 +9,9 @@ from isenthalp.arrays import Floats, Mask
 from isenthalp.data.observations import CP, RHO, Observations, isotherms
 from isenthalp.eos.registry import MODELS
 from isenthalp.errors import InputError
-from isenthalp.fit.error_model import UNSTATED
+from isenthalp.fit.errors import table_row
 from isenthalp.fluids.fluid import Fluid
-from isenthalp.labels import Status
+from isenthalp.labels import REFERENCE_U, Status
 from isenthalp.sound.smoothed import DRAWS, Smoothed, coverage, generator
 from isenthalp.state.properties import FluidModel
 
@@ -73,7 +73,8 @@ class Start:
         states = FluidModel(self.fluid, MODELS["reference"]).evaluate(T, p)
         along = np.interp(T if self.line.is_isobar else p, self.line[2:], (-1, 1))
         offset, drift = generator(quantity).standard_normal((2, DRAWS, 1))
-        errors = self.liquid * UNSTATED[quantity] * np.vstack([0 * along, offset + drift * along])
+        u = REFERENCE_U if quantity == CP else table_row(RHO)["offset"]
+        errors = self.liquid * u * np.vstack([0 * along, offset + drift * along])
         return np.asarray((states.rho if quantity == RHO else states.cp) * (1 + errors))
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from isenthalp.arrays import Floats
 from isenthalp.backends.derivatives import sensitivity
 from isenthalp.backends.symbolic import SymbolicBackend
-from isenthalp.data.observations import CP, RHO, Observations, W
-from isenthalp.fit.helmholtz.fit import MODEL, fit_flexible
+from isenthalp.data.observations import CP, RHO, SAMPLED, Observations, W
+from isenthalp.fit.helmholtz.fit import MODEL, fit_helmholtz
 from isenthalp.sound.smoothed import Smoothed
 from isenthalp.sound.solution import Solution, Values
 from isenthalp.sound.start import Start
@@ -24,13 +24,13 @@ def _starting_values(start: Start, quantity: int) -> Observations:
     T, p = start.line.states(np.linspace(0, 1, _START_POINTS))
     values = start.draws(quantity, T, p)[0]
     u = np.nan if start.liquid else _EXACT[quantity]
-    return Observations.of(quantity, T, p, values, u * values, dataset=-1)
+    return Observations.of(quantity, T, p, values, u * values, dataset=SAMPLED)
 
 
 def solve_surface(speeds: Smoothed, start: Start) -> Solution:
     fluid = start.fluid
     data = Observations.join(speeds.data, *(_starting_values(start, q) for q in (RHO, CP)))
-    result = fit_flexible(fluid, data, "measured")
+    result = fit_helmholtz(fluid, data)
     backend = SymbolicBackend(fluid, MODEL, result.fit)
 
     def values(T: Floats, p: Floats) -> Values:

@@ -16,13 +16,12 @@ from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
 from isenthalp.fluids.fluid import Fluid
-from isenthalp.labels import CP_SOURCES
+from isenthalp.labels import CP_ORIGINS, CP_SOURCES
 
 FROM_EOS = CP_SOURCES.index("eos")
 _MOST_UNCERTAIN_MEASURED = 0.03  # relative: beyond it, a measured cp does not serve
 _HIGHEST_TABULATED_T = 0.88  # of Tc: above it cp climbs too steeply for a table at low pressure
 _U_COMPRESSION = 0.7  # of the estimated change of a liquid's cp with pressure
-_LEE_KESLER_U = 0.1  # relative: most fluids are within 5 %, but water and alcohols are far worse
 # Lee and Kesler extrapolate from octane, with ω = 0.4. Far beyond it a liquid's cp may double.
 _LEE_KESLER_HIGHEST_OMEGA = 0.65
 
@@ -91,6 +90,8 @@ class HeatCapacity:
         self._known_in_liquid = fit.cp_known_in_liquid if fit else model.reaches_ideal_gas
         measured = fluid.measured_cp
         self._of_files = "reference" if measured and measured.computed else "measured"
+        # A model without a fit is measured against the reference, and has its u already.
+        self._reference_u = fit.reference_cp_u if fit else 0.0
 
     def needs_external_cp(self, T: Floats, rho: Floats, liquid: Mask) -> Mask:
         """Where the model's own cp, and so its enthalpy, does not hold."""
@@ -127,7 +128,7 @@ class HeatCapacity:
         if choice == "measured" and measured:
             value, u = measured(T, p, liquid)
             return Cp(value, _codes(T, self._of_files), u, u > _MOST_UNCERTAIN_MEASURED)
-        return Cp(self._reference_cp(T, p), _codes(T, "reference"))
+        return Cp(self._reference_cp(T, p), _codes(T, "reference"), self._reference_u)
 
     def _own(self, at: StateDerivatives, liquid: Mask) -> Cp:
         """The model's cp, labelled by any table or estimate that it rests on."""
@@ -159,7 +160,7 @@ class HeatCapacity:
             take(rows, self._of_files, cp[rows], relative_u[rows])
             left &= ~rows
         if fluid.has_reference and left.any():
-            take(left, "reference", self._reference_cp(T[left], p[left]), 0.0)
+            take(left, "reference", self._reference_cp(T[left], p[left]), self._reference_u)
             left[:] = False
         cold = left & liquid & (_HIGHEST_TABULATED_T * fluid.Tc > T)
         if cold.any() and fluid.liquid_cp:
@@ -172,7 +173,12 @@ class HeatCapacity:
                 take(rows, curve.source, cp, relative_u)
             left &= ~cold
         if left.any():  # the rows stay in doubt, but come near the truth
-            take(left, "lee-kesler", estimated_cp(fluid, T[left], p[left]), _LEE_KESLER_U)
+            take(
+                left,
+                "lee-kesler",
+                estimated_cp(fluid, T[left], p[left]),
+                CP_ORIGINS["lee-kesler"].u,
+            )
         return Cp(value, source, u, left, external)
 
 

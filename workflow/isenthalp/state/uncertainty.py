@@ -151,7 +151,12 @@ class FitUncertainty(Uncertainty):
 
     def of_form(self, state: StateDerivatives, p: Floats, cp: Cp, mu: Floats) -> Floats:
         of_mu_times_cp, of_mu = self._fit.discrepancy_at(state.T, state.rho)
-        return np.asarray(np.where(cp.is_external, of_mu_times_cp / cp.value, of_mu) ** 2)
+        variance = np.asarray(np.where(cp.is_external, of_mu_times_cp / cp.value, of_mu) ** 2)
+        if not self._fit.least_u:
+            return variance
+        # A cp from the same equation has brought its share of that already.
+        of_source = self._fit.least_u * mu_scale(mu, state.rho, cp.value, self._rhoc)
+        return np.asarray(variance + np.maximum(of_source**2 - (mu * cp.relative_u) ** 2, 0))
 
     @property
     def _density_per_slope(self) -> float:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from isenthalp.arrays import Floats
-from isenthalp.data.composition import MixtureData, composition_uncertainty, members
-from isenthalp.data.observations import Observations
+from isenthalp.data.composition import MixtureData, composition_uncertainty
+from isenthalp.data.observations import Observations, members
 from isenthalp.eos.substance import Substance
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.readers.composition import SAME_COMPOSITION, fractions_of

@@ -1,42 +1,36 @@
-"""Stage 1: fit one model to a fluid's data, or to states from its reference equation."""
+"""Stage 1: fit one model to a fluid's data, or to states from its reference equation.
 
-from dataclasses import replace
+If `screen` has just tried the model, its fit is taken over. It serves only once, so a job that is
+forced, or whose files were deleted, fits again.
+"""
+
+import shutil
 from pathlib import Path
 
 from isenthalp.data.observations import TooFewPoints
 from isenthalp.eos.registry import MODELS
 from isenthalp.errors import InputError
-from isenthalp.formats.columns import RESIDUALS
-from isenthalp.formats.fits import StoredFit, write_fit
-from isenthalp.formats.parquet import write_table
-from isenthalp.steps.fitting import FluidFits
-from isenthalp.steps.inputs import REFERENCE_SET
+from isenthalp.formats.files import replacing
+from isenthalp.steps.fitting import FluidFits, trial_files
 from isenthalp.steps.notes import Outcome
 from isenthalp.steps.prepared import Prepared
-from isenthalp.steps.residuals import diagnostics, findings, residual_table
 from isenthalp.steps.settings import Settings
 
-_SAMPLED = {"name": REFERENCE_SET, "kind": "reference", "source": MODELS["reference"].source}
 
-
-def run(settings: Settings, prepared: Path, trials: Path, fit: Path, residuals: Path) -> Outcome:
-    key, name, study = settings["fluid"], settings["model"], Prepared.read(prepared)
+def run(settings: Settings, prepared: Path, choices: Path, fit: Path, residuals: Path) -> Outcome:
+    trials = trial_files(choices, settings["model"])
+    if all(trial.is_file() for trial in trials):
+        for trial, target in zip(trials, (fit, residuals), strict=True):
+            with replacing(target) as draft:
+                shutil.copyfile(trial, draft)
+            trial.unlink()
+        return Outcome()
+    study = Prepared.read(prepared)
     try:
-        result = FluidFits(settings, study, trials).result(MODELS[name])
+        FluidFits(settings, study).write(MODELS[settings["model"]], fit, residuals)
     except TooFewPoints as few:
         if study.sources or settings["fit_to"] == "reference":
             raise
-        raise InputError(f"no data files were found in resources/data/{key}/. {few}") from None
-
-    data = [source.describe() for source in study.used(result.residuals.data)] or [_SAMPLED]
-    computed = any(about["kind"] == "reference" for about in data)
-    fitted = replace(result.fit, basis="reference" if computed else "measured")
-    table = residual_table(key, name, result.residuals, study.sources)
-    head = {"fit_method": settings["fit_method"], "data": data}
-    found = diagnostics(table, result, study.sources)
-    write_fit(fit, StoredFit(key, study.fluid, fitted), head | found)
-    write_table(residuals, RESIDUALS, table, {"data": data})
-    if "verdict" not in result.details:
-        return Outcome()
-    # A refit of binary parameters has data of its own, which the rule `screen` has not seen.
-    return Outcome([*findings(result, study.sources), result.details["verdict"]])
+        folder = f"resources/data/{settings['fluid']}/"
+        raise InputError(f"no data files were found in {folder}. {few}") from None
+    return Outcome()

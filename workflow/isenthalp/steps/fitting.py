@@ -1,67 +1,47 @@
-"""A fluid's fits, as the rules `screen` and `fit` share them."""
+"""A prepared fluid's fits, as the rules `screen` and `fit` share them."""
 
-import pickle
-from dataclasses import is_dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from isenthalp.data.composition import MixtureData
 from isenthalp.data.observations import Observations, TooFewPoints
 from isenthalp.eos.model import Model
 from isenthalp.eos.refitted import STOCK
 from isenthalp.eos.registry import MODELS
 from isenthalp.errors import InputError
-from isenthalp.fit.fitter import Fitter
-from isenthalp.fit.liquid.fit import fit_liquid
-from isenthalp.fit.mixtures.fixed import with_composition_error, with_composition_in_u
-from isenthalp.fit.mixtures.refit import fit_binary
+from isenthalp.fit.methods import Fitter
 from isenthalp.fit.result import FitResult
 from isenthalp.fit.sampling import default_range, sample_reference
-from isenthalp.formats.files import replacing
-from isenthalp.state.heat_capacity import check_ideal_gas
-from isenthalp.state.suitability import check_model
+from isenthalp.formats.columns import RESIDUALS
+from isenthalp.formats.fits import StoredFit, write_fit
+from isenthalp.formats.parquet import write_table
 from isenthalp.steps.compositions import at_all_compositions, other_compositions, with_compositions
+from isenthalp.steps.inputs import REFERENCE_SET
 from isenthalp.steps.prepared import Prepared
+from isenthalp.steps.residuals import diagnostics, residual_table
 from isenthalp.steps.settings import Settings
 
-_ARRAY_BUILDERS = ("dtype", "ndarray", "scalar", "_reconstruct", "_frombuffer")
+_SAMPLED = {"name": REFERENCE_SET, "kind": "reference", "source": MODELS["reference"].source}
 
 
-class _RecordReader(pickle.Unpickler):
-    """Reads arrays and this package's records only: a copied study must not run code."""
-
-    def find_class(self, module: str, name: str) -> Any:
-        package = module.partition(".")[0]
-        if package == "numpy" and name in _ARRAY_BUILDERS:
-            return super().find_class(module, name)
-        if package == "isenthalp" and "." not in name:
-            found = super().find_class(module, name)
-            if isinstance(found, type) and (is_dataclass(found) or issubclass(found, tuple)):
-                return found
-        raise pickle.UnpicklingError(f"{module}.{name} is no part of a fit")
+def trial_files(choices: Path, model: str) -> tuple[Path, Path]:
+    """Where `screen` leaves a fit and its residuals, for `fit` to take."""
+    return choices.with_name(f"trial-{model}.json"), choices.with_name(f"trial-{model}.parquet")
 
 
 class FluidFits:
-    """Each model is fitted when it is first asked for, unless `saved` holds it."""
+    """Each model is fitted when it is first asked for."""
 
-    def __init__(self, settings: Settings, prepared: Prepared, saved: Path | None = None) -> None:
+    def __init__(self, settings: Settings, prepared: Prepared) -> None:
         self._settings, self._prepared = settings, prepared
-        self._data: Observations | None = None  # kept, since sampling it would load CoolProp
-        self._shared: FitResult | None = None
         self._results: dict[str, FitResult] = {}
-        if saved:
-            with saved.open("rb") as file:
-                self._data, self._shared, self._results = _RecordReader(file).load()
 
-    @property
+    @cached_property
     def observations(self) -> Observations:
         """The points at the fluid's own composition."""
-        if self._data is None:
-            self._data = self._gather(self._prepared)
-        return self._data
+        return self._gather(self._prepared)
 
     def _gather(self, prepared: Prepared) -> Observations:
         low, high = (self._settings["fit_range"][end] for end in ("low", "high"))
@@ -74,59 +54,58 @@ class FluidFits:
             raise InputError(
                 f"fit_range would run from {low:g} to {high:g} K. Give both of its ends."
             )
-        data = sample_reference(prepared.fluid, (low, high))
-        return replace(data, dataset=np.full(len(data), -1))
-
-    def _with_compositions(self, points: Observations) -> MixtureData:
-        return with_compositions(points, self._prepared.sources, self._prepared.fluid.substance)
+        return sample_reference(prepared.fluid, (low, high))
 
     @cached_property
-    def _fitter(self) -> Fitter:
-        fluid, data = self._prepared.fluid, self.observations
-        if fluid.substance.is_mixture:
-            data = with_composition_in_u(fluid.substance, self._with_compositions(data))
-        fitter = Fitter(fluid, data, two_step=self._settings["fit_method"] == "two-step")
-        if self._shared:
-            fitter.flexible = self._shared
-        return fitter
-
-    def _check(self, model: Model) -> None:
-        """A config cannot tell whether the constants that a model needs will be found."""
-        fluid = self._prepared.fluid
-        check_model(model, fluid.substance, fluid.has_reference)
-        check_ideal_gas(fluid, model)
-
-    def shared(self) -> FitResult:
-        """The Helmholtz fit, which finds the outliers for the other models too."""
-        self._check(MODELS["helmholtz"])
-        self._shared = self._fitter.flexible
-        return self._shared
-
-    def _fit_as_one_fluid(self, model: Model) -> FitResult:
-        if model.name == "liquid":
-            return fit_liquid(self._prepared.fluid, self.observations)
-        self._check(model)
-        return self._fitter.fit(model)
-
-    def _fit(self, model: Model) -> FitResult:
-        substance, sources = self._prepared.fluid.substance, self._prepared.sources
-        if model.name in STOCK:
-            every = self._gather(replace(self._prepared, sources=at_all_compositions(sources)))
-            return fit_binary(model, substance, self._with_compositions(every))
-        if not substance.is_mixture:
-            return self._fit_as_one_fluid(model)
-        try:
-            result = self._fit_as_one_fluid(model)
-        except TooFewPoints as few:
-            raise TooFewPoints(f"{few}{other_compositions(sources, substance)}") from None
-        return with_composition_error(result, substance, self._with_compositions(self.observations))
+    def fitter(self) -> Fitter:
+        fluid, sources = self._prepared.fluid, self._prepared.sources
+        two_step = self._settings["fit_method"] == "two-step"
+        if not fluid.substance.is_mixture:
+            return Fitter(fluid, self.observations, two_step)
+        every = self._gather(replace(self._prepared, sources=at_all_compositions(sources)))
+        own, every_composition = (
+            with_compositions(points, sources, fluid.substance)
+            for points in (self.observations, every)
+        )
+        return Fitter(fluid, self.observations, two_step, own, every_composition)
 
     def result(self, model: Model) -> FitResult:
         """The model's fit. Raises `InputError` if the data or the constants cannot carry it."""
+        substance, sources = self._prepared.fluid.substance, self._prepared.sources
         if model.name not in self._results:
-            self._results[model.name] = self._fit(model)
+            try:
+                self._results[model.name] = self.fitter.fit(model)
+            except TooFewPoints as few:
+                if model.name in STOCK or not substance.is_mixture:
+                    raise
+                raise TooFewPoints(f"{few}{other_compositions(sources, substance)}") from None
         return self._results[model.name]
 
-    def save(self, path: Path) -> None:
-        with replacing(path) as draft:
-            draft.write_bytes(pickle.dumps((self._data, self._shared, self._results)))
+    def choose(self, optional: list[str]) -> tuple[dict[str, str], list[str]]:
+        """The optional models that the data cannot carry, each with the reason; and remarks.
+
+        A trial that breaks down counts as a refusal, so that the fluid keeps its other models.
+        """
+        refusals, remarks = {}, []
+        for name in optional:
+            try:
+                if lacking := self.fitter.lacks(MODELS[name]):
+                    raise TooFewPoints(lacking)
+                self.result(MODELS[name])
+            except InputError as error:
+                refusals[name] = str(error)
+            except (ArithmeticError, LookupError, RuntimeError, ValueError) as error:
+                refusals[name] = f"the fit of {name} broke down ({type(error).__name__}: {error})."
+                remarks.append(f"{refusals[name]} The fluid goes without that model.")
+            if name in refusals and not MODELS[name].needs_fit:
+                remarks.append(f"{name} uses its correlations: too few gas densities to fit.")
+        return refusals, remarks
+
+    def write(self, model: Model, fit: Path, residuals: Path) -> None:
+        result, key, study = self.result(model), self._settings["fluid"], self._prepared
+        data = [source.describe() for source in study.used(result.residuals.data)] or [_SAMPLED]
+        table = residual_table(key, model.name, result.residuals, study.sources)
+        head = {"fit_method": self._settings["fit_method"], "data": data}
+        found = diagnostics(table, result, study.sources)
+        write_fit(fit, StoredFit(key, study.fluid, result.fit), head | found)
+        write_table(residuals, RESIDUALS, table, {"data": data})

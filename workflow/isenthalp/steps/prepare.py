@@ -1,8 +1,12 @@
 """Read and check a fluid's files, and ask CoolProp once for what later stages need."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from isenthalp.data.observations import SOLID
 from isenthalp.eos.substance import Substance
 from isenthalp.fit.cp_data import smooth_cp
 from isenthalp.fluids.constants import Given
@@ -10,7 +14,7 @@ from isenthalp.fluids.fluid import Fluid
 from isenthalp.fluids.measured_cp import MeasuredCp
 from isenthalp.steps.inputs import Source, read_sources
 from isenthalp.steps.notes import Outcome
-from isenthalp.steps.prepared import Prepared, gather
+from isenthalp.steps.prepared import Prepared, gather, with_phase_labels
 from isenthalp.steps.settings import Settings
 
 
@@ -29,28 +33,37 @@ def _fluid(settings: Settings, substance: Substance, sources: list[Source]) -> F
         substance,
         settings["name"],
         Given(**settings["given"]),
-        T_cp0=ideal["T_K"].to_numpy(),
-        cp0=ideal["value"].to_numpy(),
-        T_sat=boiling["T_K"].to_numpy(),
-        p_sat=boiling["value"].to_numpy(),
-        T_fluid=gather(sources, "rho")["T_K"].to_numpy(),
+        T_cp0=ideal.T,
+        cp0=ideal.value,
+        T_sat=boiling.T,
+        p_sat=boiling.value,
+        T_fluid=gather(sources, "rho").T,
     )
 
 
 def _measured_cp(fluid: Fluid, sources: list[Source]) -> MeasuredCp | None:
     points = gather(sources, "cp")
-    if not len(points):
-        return None
-    T, p, cp, u = (points[name].to_numpy() for name in ("T_K", "p_Pa", "value", "u"))
-    computed = any(sources[i].data.kind == "reference" for i in points["dataset"].unique())
-    return replace(smooth_cp(fluid, T, p, cp, u), computed=computed)
+    points = points[points.phase != SOLID]
+    return smooth_cp(fluid, points) if len(points) else None
+
+
+def _remarks_on_solids(sources: list[Source]) -> Iterator[str]:
+    points = gather(sources, "cp", use=None)
+    points = points[points.phase == SOLID]
+    for number in np.unique(points.dataset):
+        T = points.T[points.dataset == number]
+        yield (
+            f"{sources[number].data.file}: cp steps up above {T.max():g} K, as at a melting "
+            f"point. The {len(T)} colder values are taken to be the solid's, and are not fitted."
+        )
 
 
 def run(settings: Settings, data: list[Path], prepared: Path, sets: Path) -> Outcome:
     substance = Substance.from_record(settings["substance"])
     sources, remarks = read_sources(settings, "data", substance)
     fluid = _fluid(settings, substance, sources)
-    remarks = [*settings["remarks"], *remarks, *fluid.notes()]
+    sources = with_phase_labels(fluid, sources)
+    remarks = [*settings["remarks"], *remarks, *fluid.notes(), *_remarks_on_solids(sources)]
     if fluid.has_reference and any("cp0_J_per_mol_K" in source.data.rows for source in sources):
         remarks.append(
             "cp0 is taken from CoolProp; a cp0 column serves only a fluid with constants."

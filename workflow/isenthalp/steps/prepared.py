@@ -1,6 +1,6 @@
 """What `prepare` leaves for a fluid's later stages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -10,47 +10,61 @@ import pandas as pd
 from isenthalp.arrays import Floats
 from isenthalp.config import grids
 from isenthalp.config.default_grid import covering_isobars, covering_temperatures
-from isenthalp.data.observations import QUANTITIES, UNLABELLED, Observations
+from isenthalp.data.observations import QUANTITIES, Observations, members
+from isenthalp.data.phase import PHASE_LABELS, phase_codes, with_phases
 from isenthalp.eos.registry import MODELS
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.formats.files import read_json, replacing, write_json
 from isenthalp.formats.fits import read_fit
-from isenthalp.labels import Phase
 from isenthalp.readers.dataset import PROPERTY_COLUMNS, Dataset
 from isenthalp.state.properties import FluidModel
 from isenthalp.steps.inputs import Source
 from isenthalp.steps.settings import Settings
 
-_POINT = {
-    "dataset": int,
-    "row": int,
-    "T_K": float,
-    "p_Pa": float,
-    "value": float,
-    "u": float,
-    "phase": int,
-}
-_PHASES = {"gas": Phase.GAS.value, "liquid": Phase.LIQUID.value}
+
+def gather(sources: list[Source], *names: str, use: str | None = "fit") -> Observations:
+    """The values of these properties, from every data set of that `use`, or else from all.
+
+    A property that is never fitted, such as cp0, has the quantity −1.
+    """
+    none = np.empty(0)
+    parts = [Observations.of(0, none, none, none, none)]
+    for name in names:
+        column, quantity = (
+            PROPERTY_COLUMNS[name],
+            QUANTITIES.index(name) if name in QUANTITIES else -1,
+        )
+        for i, source in enumerate(sources):
+            rows = source.data.rows
+            if column in rows and use in (source.use, None):
+                T, p, value = (rows[key].to_numpy(float) for key in ("T_K", "p_Pa", column))
+                u = rows[f"u_{column}"].to_numpy(float) if f"u_{column}" in rows else T * np.nan
+                points = replace(
+                    Observations.of(quantity, T, p, value, u, i),
+                    phase=phase_codes(rows),
+                    computed=np.full(len(T), source.data.kind == "reference"),
+                )
+                parts.append(points[~np.isnan(value)])
+    return Observations.join(*parts)
 
 
-def gather(sources: list[Source], name: str) -> pd.DataFrame:
-    """One property's values, from every data set that is not for scoring only."""
-    column, parts = PROPERTY_COLUMNS[name], []
-    for i, source in enumerate(sources):
-        rows = source.data.rows
-        if source.use == "fit" and column in rows:
-            part = rows[["T_K", "p_Pa"]].assign(
-                dataset=i,
-                row=range(len(rows)),
-                value=rows[column],
-                u=rows.get(f"u_{column}", np.nan),
-                phase=[
-                    _PHASES.get(str(label), UNLABELLED)
-                    for label in rows.get("phase", [None] * len(rows))
-                ],
-            )
-            parts.append(part[part["value"].notna()])
-    return (pd.concat(parts) if parts else pd.DataFrame(columns=list(_POINT))).astype(_POINT)
+def with_phase_labels(fluid: Fluid, sources: list[Source]) -> list[Source]:
+    """The sources, with the `phase` of each row that has a density, a sound speed, cp or cv.
+
+    It is decided here once, and the fits, the sound methods and the scores all follow it.
+    """
+    # A density comes last, so that it decides the phase of a row that has several values.
+    points = with_phases(fluid, gather(sources, "cv", "cp", "w", "rho", use=None))
+    labelled = list(sources)
+    for on in members(points.dataset) if len(points) else ():
+        number = points.dataset[on[0]]
+        source, codes = sources[number], phase_codes(sources[number].all_rows)
+        codes[points.row[on]] = points.phase[on]
+        rows = source.all_rows.assign(phase=pd.Series(codes).map(PHASE_LABELS).to_numpy())
+        own = source.data.rows.assign(phase=rows["phase"].to_numpy()[: len(source.data.rows)])
+        every = None if source.mixture_rows is None else rows
+        labelled[number] = replace(source, data=replace(source.data, rows=own), mixture_rows=every)
+    return labelled
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,13 +94,7 @@ class Prepared:
 
     def observations(self) -> Observations:
         """The measurements that may be fitted. μJT is never among them."""
-        parts = []
-        for quantity, name in enumerate(QUANTITIES):
-            points = gather(self.sources, name)
-            names = ("T_K", "p_Pa", "value", "u", "dataset", "row", "phase")
-            columns = (points[column].to_numpy() for column in names)
-            parts.append(Observations(np.full(len(points), quantity), *columns))
-        return Observations.join(*parts)
+        return gather(self.sources, *QUANTITIES)
 
     def grid(self, settings: Settings) -> tuple[Floats, Floats]:
         """The temperatures and the isobars: the config's, or else round ones that cover the data.

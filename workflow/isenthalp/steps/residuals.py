@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from isenthalp.arrays import Floats
-from isenthalp.data.observations import P_SAT, QUANTITIES
+from isenthalp.data.observations import QUANTITIES
+from isenthalp.eos.registry import MODELS
 from isenthalp.fit.agreement import missed_series
 from isenthalp.fit.result import FitResult, Residuals
 from isenthalp.steps.inputs import REFERENCE_SET, Source
 
 _MAX_NAMED = 8  # outliers in a note; the fit's file lists them all
-_FLEXIBLE = ("helmholtz", "liquid")  # any other model misses good data by design
 
 
 def residual_table(fluid: str, eos: str, result: Residuals, sources: list[Source]) -> pd.DataFrame:
@@ -65,8 +65,8 @@ def diagnostics(table: pd.DataFrame, result: FitResult, sources: list[Source]) -
     listed = ["line", "property", "T_K", "p_Pa", "deviation_pct", "weight"]
     outliers = table[table["outlier"] & table["line"].notna()]
     pairs = result.details.get("disagreements", [])
-    residuals, flexible = result.residuals, result.fit.model in _FLEXIBLE
-    missed = missed_series(residuals.data, residuals.deviation) if flexible else []
+    # Any other model misses good data by design.
+    missed = missed_series(result.residuals) if MODELS[result.fit.model].follows_data else []
     return result.details | {
         "statistics": _statistics(table),
         "residuals": [
@@ -100,13 +100,14 @@ def diagnostics(table: pd.DataFrame, result: FitResult, sources: list[Source]) -
 
 
 def outlier_notes(table: pd.DataFrame, sources: list[Source]) -> list[str]:
-    notes = []
-    for source in sources:
-        lines = table["line"][table["outlier"] & (table["dataset"] == source.data.name)].unique()
-        if len(lines):
-            named = ", ".join(map(str, sorted(lines)[:_MAX_NAMED]))
-            more = f" and {len(lines) - _MAX_NAMED} more" if len(lines) > _MAX_NAMED else ""
-            notes.append(f"outliers down-weighted in {source.data.file}, line {named}{more}.")
+    notes, files = [], {source.data.name: source.data.file for source in sources}
+    for name, rows in table[table["outlier"] & table["line"].notna()].groupby(
+        "dataset", sort=False
+    ):
+        lines = sorted(rows["line"].unique())
+        named = ", ".join(map(str, lines[:_MAX_NAMED]))
+        more = f" and {len(lines) - _MAX_NAMED} more" if len(lines) > _MAX_NAMED else ""
+        notes.append(f"outliers down-weighted in {files[str(name)]}, line {named}{more}.")
     return notes
 
 
@@ -130,20 +131,4 @@ def findings(result: FitResult, sources: list[Source]) -> list[str]:
         for pair in found["disagreements"]
     ]
     notes += [_missed_note(result.fit.model, missed) for missed in found["missed_sets"]]
-    if left_out := found.get("n_left_out"):
-        notes.append(
-            f"helmholtz leaves out {left_out} points of saturation data: a mixture or a blend has "
-            "no single boiling curve."
-        )
-    if P_SAT in result.residuals.data.quantity and not result.fit.boiling:
-        notes.append(
-            "the vapour pressures do not determine a boiling curve of helmholtz to 2 %. Check Tc "
-            "and pc, or add vapour pressures over a wider range of temperature."
-        )
-    if result.uncertainty_inflation > 1:
-        notes.append(
-            f"the terms of helmholtz hardly follow these data, so u is widened "
-            f"{result.uncertainty_inflation:.2g} times, and the vapour is flagged. Narrow "
-            "fit_range, or leave out a cold vapour."
-        )
-    return notes
+    return [*notes, *result.remarks]

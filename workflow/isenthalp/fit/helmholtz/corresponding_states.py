@@ -156,7 +156,9 @@ def _liquid_cv(equation: TermEquation, fluid: Fluid, T: Floats, rho: Floats) -> 
     return _student_rows(equation, cv_gradient(equation, T, rho), departure, covariance)
 
 
-def expectations(equation: TermEquation, fluid: Fluid, data: Observations, rho: Floats) -> Floats:
+def pseudo_observations(
+    equation: TermEquation, fluid: Fluid, data: Observations, rho: Floats
+) -> Floats:
     """Linearised rows [design | value], divided by their σ. `rho` holds the data's densities."""
     rows: list[Floats] = [np.empty((0, len(TERMS) + 1))]
     classical = fluid.substance.omega > GENERALIZED_OMEGA[0]  # not hydrogen or helium

@@ -24,7 +24,7 @@ _NEAR_LN_P = 0.3  # within this, the deviation of a vapour pressure is the usual
 _ZERO_DENSITY = 1e-8  # ρ/ρc at which (Z − 1)/ρ is B
 
 
-class Linearised(NamedTuple):
+class Deviations(NamedTuple):
     """(model − data)/data, and its gradient in the coefficients. NaN where there is no root."""
 
     deviation: Floats
@@ -33,10 +33,10 @@ class Linearised(NamedTuple):
     amplification: Floats  # of an error in pressure, which a flat isotherm magnifies in density
 
 
-def linearise(equation: TermEquation, fluid: Fluid, data: Observations, last: Floats) -> Linearised:
+def linearise(equation: TermEquation, fluid: Fluid, data: Observations, last: Floats) -> Deviations:
     """The deviations of placed observations. The search for roots starts at densities `last`."""
     count = len(data)
-    found = Linearised(
+    found = Deviations(
         np.empty(count), np.empty((count, len(TERMS))), np.empty(count), np.empty(count)
     )
     for quantity in np.unique(data.quantity).tolist():
@@ -83,7 +83,7 @@ def _densities(
     p: Floats,
     measured: Floats,
     p_gradient: Floats | None = None,
-) -> Linearised:
+) -> Deviations:
     """Densities at a pressure, which may itself depend on the coefficients.
 
     Newton's method goes from the measured density toward the equation's own, since a fit that is
@@ -101,12 +101,12 @@ def _densities(
     if p_gradient is not None:
         gradient += p_gradient / (R * T * slope * measured)[:, None]
     deviation = (rho - (value - target) / slope) / measured - 1
-    return Linearised(deviation, gradient, measured, target / (rho * slope))
+    return Deviations(deviation, gradient, measured, target / (rho * slope))
 
 
 def _saturated(
     equation: TermEquation, fluid: Fluid, points: Observations, data: Observations
-) -> Linearised:
+) -> Deviations:
     """Vapour pressures or saturated densities, which are `points` of all the `data`."""
     phases, gradient = saturated_states(equation, fluid, data, points.T)
     p = np.where((fluid.Tc >= points.T) & (phases.p > 0), phases.p, np.nan)
@@ -116,18 +116,18 @@ def _saturated(
     ratio = p / points.value
     near = abs(np.log(ratio)) < _NEAR_LN_P
     gradient /= np.where(near, points.value, p)[:, None]
-    return Linearised(
+    return Deviations(
         np.where(near, ratio - 1, np.log(ratio)), gradient, p * np.nan, np.ones(len(p))
     )
 
 
-def _second_virial(equation: Equation, points: Observations) -> Linearised:
+def _second_virial(equation: Equation, points: Observations) -> Deviations:
     terms, ones = virial_gradient(equation, points.T), np.ones(len(points))
     deviation = (terms @ equation.coefficients - points.value) / points.scale
-    return Linearised(deviation, terms / points.scale[:, None], ones * np.nan, ones)
+    return Deviations(deviation, terms / points.scale[:, None], ones * np.nan, ones)
 
 
-def _caloric(equation: Equation, fluid: Fluid, points: Observations, last: Floats) -> Linearised:
+def _caloric(equation: Equation, fluid: Fluid, points: Observations, last: Floats) -> Deviations:
     """Sound speeds or heat capacities, at the equation's own density."""
     properties: dict[int, Callable[[StateDerivatives], Floats]] = {
         W: lambda at: at.sound_speed(at.cp, fluid.substance.molar_mass),
@@ -137,7 +137,7 @@ def _caloric(equation: Equation, fluid: Fluid, points: Observations, last: Float
     of, rho = properties[points.quantity[0]], _density_near(equation, fluid, points, last)
     state = derivatives_of(equation, fluid.ideal, points.T, rho)
     gradient = sensitivity(equation, fluid.ideal, state, of) / points.value[:, None]
-    return Linearised(of(state) / points.value - 1, gradient, rho, np.ones(len(rho)))
+    return Deviations(of(state) / points.value - 1, gradient, rho, np.ones(len(rho)))
 
 
 def _newton(equation: Equation, T: Floats, p: Floats, rho: Floats) -> Floats:
@@ -158,7 +158,7 @@ def _density_near(equation: Equation, fluid: Fluid, points: Observations, last: 
     if (lost := np.isnan(rho)).any():
         rhoc, points = fluid.substance.rhoc, points[lost]
         top = 4.5 * rhoc if np.isnan(last).all() else 1.2 * float(np.nanmax(last))
-        p = pressure_in_phase(fluid, points)
+        p = pressure_in_phase(fluid, points.T, points.p, points.phase)
         start = density_in_phase(equation, fluid, points.T, p, (0, top))
         found = np.where(p == points.p, start, _newton(equation, points.T, points.p, start))
         # A liquid's value on the gas's root would pull the fit in a meaningless direction.

@@ -38,7 +38,10 @@ _MAX_SOFTENING = 0.3  # the share of ∂p/∂ρ that one step may take away
 
 def _cubic_states(fluid: Fluid, data: Observations) -> tuple[Floats, Floats]:
     """The densities of placed points, and the stiffness and residual cv/R of the cubic there."""
-    cubic, p = Equation(MODELS["pr"], fluid.substance), pressure_in_phase(fluid, data)
+    cubic, p = (
+        Equation(MODELS["pr"], fluid.substance),
+        pressure_in_phase(fluid, data.T, data.p, data.phase),
+    )
     liquid, measured = data.phase == Phase.LIQUID, data.quantity == RHO
     rho = density_in_phase(cubic, fluid, data.T, p)
     at = cubic.residual(data.T, rho)

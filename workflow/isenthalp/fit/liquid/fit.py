@@ -1,67 +1,58 @@
 """Fit the liquid surface to densities, sound speeds and heat capacities from any laboratories."""
 
 from collections.abc import Collection
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from isenthalp.arrays import Floats, Mask
-from isenthalp.data.observations import CP, RHO, Observations, TooFewPoints
+from isenthalp.arrays import Floats
+from isenthalp.data.observations import (
+    CP,
+    OUTSIDE_CP,
+    RHO,
+    RHO_LIQUID,
+    SOLID,
+    Observations,
+    TooFewPoints,
+    W,
+)
+from isenthalp.data.phase import with_phases
 from isenthalp.eos.liquid import HIGHEST_T_ALPHA, LiquidSurface
 from isenthalp.eos.liquid_fit import LiquidFit
-from isenthalp.fit.liquid.checks import (
-    TABLE_U,
-    cp_against_table,
-    disagreements,
-    discordant_sets,
-    expansion_against_expectation,
-)
-from isenthalp.fit.liquid.errors import error_model
-from isenthalp.fit.liquid.prior import liquid_prior, mean_T_alpha
+from isenthalp.fit.agreement import disagreements, remarks_on
+from isenthalp.fit.engine import Solution, solve
+from isenthalp.fit.errors import SeriesErrors
+from isenthalp.fit.liquid.expansion import doubt_of_expansion
+from isenthalp.fit.liquid.prior import LN_V, liquid_prior, mean_T_alpha
+from isenthalp.fit.liquid.problem import LiquidProblem, NoSurface, logarithm_of
 from isenthalp.fit.liquid.selection import (
-    is_liquid,
+    across_impossible_gap,
+    is_cold_liquid,
     limits_of,
     near_densities,
     span_of,
     with_boiling_liquid,
 )
-from isenthalp.fit.liquid.solve import NoSurface, Solver, logarithm_of
-from isenthalp.fit.result import FitResult, Residuals, folds
+from isenthalp.fit.outside_cp import with_outside_cp
+from isenthalp.fit.result import FitResult, folds
 from isenthalp.fluids.fluid import ATMOSPHERE, Fluid
-from isenthalp.fluids.liquid_cp import LiquidCp, least_uncertain
+from isenthalp.fluids.liquid_cp import LiquidCp
+from isenthalp.labels import CP_ORIGINS
 from isenthalp.numerics.region import Region
 from isenthalp.numerics.regression import upper_root
 
-_CURVE_DATASET = -2  # the number of the points that stand for a tabulated or estimated cp
-_CURVE_POINTS = 7
-_CP_REACH = 5.0  # K: how far beyond its temperatures a measured cp goes before a table joins it
-_SOUND_FIXES_CP = 0.6  # if the fit knows cp to this share of what the best curve does
-_TYPICAL_CP_U = 0.2  # relative, of the prior alone
-
+_CP_REACH = 5.0  # K: how far beyond its temperatures a cp counts as measured
+_SOUND_FIXES_CP = 0.6  # if the fit knows cp to this share of what the best other source does
 _MOST_TRIMS = 6
 _LARGEST_TRIM = 0.25  # of the range of temperature, at a time
 _SAME_T_ALPHA = 0.05  # the prior is made again if the fit's T·α is further from its guess
-_OUTLIER = 6.0  # residuals, in units of Student's scale: about five standard deviations
-_WEAK_CP_SOURCES = {
-    "eos": "cp from the sound speeds",
-    "typical-liquid": "a typical liquid's for its volume",
-    "rowlinson-poling": "Rowlinson and Poling's estimate",
-    "dadgostar-shaw": "Dadgostar and Shaw's estimate",
-    "mixing-rule": "an estimate from the components'",
-}
 
 
-def _with_curve(fluid: Fluid, data: Observations) -> tuple[Observations, LiquidCp | None]:
-    """The data, with points of the best tabulated or estimated cp where none is measured."""
-    T = np.linspace(data.T.min(), data.T.max(), _CURVE_POINTS)
-    measured = data.T[data.quantity == CP]
-    if len(measured):
-        T = T[(measured.min() - _CP_REACH > T) | (measured.max() + _CP_REACH < T)]
-    curve = least_uncertain(fluid.liquid_cp, T) if len(T) else None
-    if curve is None:
-        return data, None
-    p = np.fmax(fluid.vapour_pressure(T), ATMOSPHERE)
-    points = Observations.of(CP, T, p, curve.cp(T), T * np.nan, _CURVE_DATASET)
-    return Observations.join(data, points), curve
+class _Solved(NamedTuple):
+    surface: LiquidSurface
+    solution: Solution
+    curve: LiquidCp | None
 
 
 def _rough_volume(data: Observations, span: tuple[float, float]) -> tuple[float, float]:
@@ -75,20 +66,19 @@ def _rough_volume(data: Observations, span: tuple[float, float]) -> tuple[float,
     return float(np.clip(T_alpha, 0, HIGHEST_T_ALPHA)), float(ln_v)
 
 
-def _solved(
-    fluid: Fluid, data: Observations, curve: LiquidCp | None, without: Collection[str]
-) -> Solver:
-    span, errors = span_of(data.T), error_model(data, curve, _CURVE_DATASET)
+def _solved(fluid: Fluid, data: Observations, without: Collection[str]) -> _Solved:
+    data, curve = with_outside_cp(fluid, data, data.T)
+    span, errors = span_of(data.T), SeriesErrors(fluid, data, curve)
     T_alpha, ln_v = _rough_volume(data, span)
     for _ in range(2):
         prior = liquid_prior(span, T_alpha, ln_v, without)
-        solver = Solver(data, fluid.substance.molar_mass, span, prior, *errors)
-        solver.run()
-        guess, coefficients = T_alpha, solver.surface.coefficients
-        T_alpha, ln_v = float(mean_T_alpha(span, coefficients)), coefficients[0]
+        problem = LiquidProblem(data, fluid.substance.molar_mass, span, prior)
+        solution = solve(problem, errors, folds(data))
+        guess, coefficients = T_alpha, solution.coefficients
+        T_alpha, ln_v = float(mean_T_alpha(span, coefficients)), coefficients[LN_V]
         if abs(T_alpha - guess) < _SAME_T_ALPHA:
             break
-    return solver
+    return _Solved(LiquidSurface(span, coefficients), solution, curve)
 
 
 def _too_soft_from(surface: LiquidSurface, T: Floats) -> float:
@@ -97,21 +87,18 @@ def _too_soft_from(surface: LiquidSurface, T: Floats) -> float:
     return float(T[soft].min(initial=np.inf))
 
 
-def _solved_below_critical_region(
-    fluid: Fluid, data: Observations, without: Collection[str]
-) -> tuple[Solver, Observations, LiquidCp | None]:
+def _solved_where_it_can(fluid: Fluid, data: Observations, without: Collection[str]) -> _Solved:
     """The warmest points are left out until the rest are far from the critical point."""
     for _ in range(_MOST_TRIMS):
         data = near_densities(data)
-        every, curve = _with_curve(fluid, data)
         try:
-            solver = _solved(fluid, every, curve, without)
-            limit = _too_soft_from(solver.surface, data.T)
-        except NoSurface:
+            solved = _solved(fluid, data, without)
+            limit = _too_soft_from(solved.surface, data.T)
+        except (NoSurface, np.linalg.LinAlgError):
             limit = 0.0
         if limit == np.inf:
-            return solver, every, curve
-        data = data[max(limit, data.T.max() - _LARGEST_TRIM * np.ptp(data.T)) > data.T]
+            return solved
+        data = data[data.T < max(limit, data.T.max() - _LARGEST_TRIM * np.ptp(data.T))]
     raise TooFewPoints(
         "liquid cannot follow these data: they are not those of a liquid well below its critical "
         "point. Check their units, or give Tc, pc and omega under constants and use helmholtz."
@@ -119,66 +106,71 @@ def _solved_below_critical_region(
 
 
 def _cp_sources(
-    surface: LiquidSurface, factor: Floats, data: Observations, curve: LiquidCp | None
+    solved: _Solved, factor: Floats, data: Observations
 ) -> tuple[str, tuple[float, float] | None]:
-    """`cp_source` and `measured_cp_span` of the fit."""
-    measured = data.T[data.quantity == CP]
-    if len(measured) and curve and curve.u < TABLE_U:
-        return curve.source, (measured.min() - _CP_REACH, measured.max() + _CP_REACH)
+    """`cp_source` and `measured_cp_span` of a fit that follows these data."""
+    (surface, _, curve), measured = solved, data.T[data.quantity == CP]
+    source = curve.source if curve else "typical-liquid"
     if len(measured):
-        return "measured", None
+        low, high = float(measured.min() - _CP_REACH), float(measured.max() + _CP_REACH)
+        is_whole = low <= data.T.min() and data.T.max() <= high
+        return ("measured", None) if is_whole else (source, (low, high))
     middle = np.array([np.mean(surface.span)])
     gradient = surface.gradient(surface.at(middle, np.array([ATMOSPHERE])), logarithm_of(CP, 0))
-    assumed = min(curve.relative_u(middle)[0] if curve else np.inf, _TYPICAL_CP_U)
-    if np.linalg.norm(gradient @ factor) < _SOUND_FIXES_CP * assumed:
-        return "eos", None
-    return curve.source if curve else "typical-liquid", None
+    assumed = min(curve.relative_u(middle)[0] if curve else np.inf, CP_ORIGINS["typical-liquid"].u)
+    by_sound = W in data.quantity and np.linalg.norm(gradient @ factor) < _SOUND_FIXES_CP * assumed
+    return "eos" if by_sound else source, None
 
 
-def _outliers(solver: Solver, data: Observations) -> Mask:
-    """Points far from their series. In a very smooth one they must also be far enough to matter."""
-    offset = np.array([series.offset for series in solver.series])
-    limit = np.maximum(_OUTLIER * solver.scatter, offset)
-    return np.asarray(abs(solver.residuals) > limit[data.series])
+def _remarks_on_data(given: Observations, fitted: int, fit: LiquidFit) -> list[str]:
+    remarks = []
+    if unplaced := len(given.only(RHO_LIQUID)):
+        remarks.append(
+            f"liquid leaves out {unplaced} densities of the saturated liquid, since their pressure "
+            "is unknown. Add vapour pressures, or give T_boil, or Tc and pc, under constants."
+        )
+    if count := len(given.only(RHO, W, CP)) - fitted:
+        remarks.append(
+            f"liquid leaves out {count} of the points: they are of the gas, near the critical "
+            "point, or far from the temperatures of the densities. helmholtz can take them, given "
+            "Tc, pc and omega."
+        )
+    source = CP_ORIGINS[fit.cp_source]
+    if source.kind in ("estimate", "model") and not fit.measured_cp_span:
+        wording = "cp from the sound speeds" if source.kind == "model" else source.wording
+        remarks.append(
+            f"liquid has no measured or tabulated cp, so it takes {wording}, and u allows for that."
+        )
+    return remarks
 
 
-def fit_liquid(
-    fluid: Fluid, data: Observations, basis: str = "measured", without: Collection[str] = ()
-) -> FitResult:
+def fit_liquid(fluid: Fluid, data: Observations, without: Collection[str] = ()) -> FitResult:
     """The model `liquid`, fitted to those points that are of the liquid.
 
     `without` names reference liquids that the prior must not know. Raises `TooFewPoints`.
     """
     with np.errstate(all="ignore"):
-        data = with_boiling_liquid(fluid, data)
-        liquid = data[is_liquid(fluid, data)]
-        solver, every, curve = _solved_below_critical_region(fluid, liquid, without)
-    real = every.dataset != _CURVE_DATASET
-    residuals = Residuals(
-        every,
-        np.expm1(solver.deviation),
-        np.expm1(solver.held_out([fold & real for fold in folds(every.T)])),
-        np.maximum(solver.weights**-0.5, 1),
-        _outliers(solver, every),
-    )[real]
-    good = residuals.data[~residuals.outlier]
-    surface = solver.surface
-    doubts = [
-        discordant_sets(solver, every, RHO),
-        discordant_sets(solver, every, CP),
-        cp_against_table(fluid, surface, good),
-        expansion_against_expectation(fluid, surface, good),
-    ]
-    shifts = [doubt.shift for doubt in doubts if doubt]
-    factor = upper_root(np.column_stack([solver.covariance_rows, *shifts]))
+        data = with_boiling_liquid(fluid, with_phases(fluid, data))
+        data = data[data.phase != SOLID]
+        liquid = data[is_cold_liquid(fluid, data)]
+        impossible = across_impossible_gap(liquid)
+        solved = _solved_where_it_can(fluid, liquid[~impossible], without)
+    surface, solution, curve = solved
+    residuals = solution.residuals[solution.residuals.data.dataset != OUTSIDE_CP]
+    residuals = replace(
+        residuals, deviation=np.expm1(residuals.deviation), held_out=np.expm1(residuals.held_out)
+    )
+    good = residuals.data[residuals.trusted]
+    shift, doubts = doubt_of_expansion(fluid, surface, good)
+    factor = upper_root(np.column_stack([solution.factor, shift]))
     rho = 1 / surface.at(good.T, good.p).v
-    cp_source, measured_cp_span = _cp_sources(surface, factor, good, curve)
+    cp_source, measured_cp_span = _cp_sources(solved, factor, good)
     fit = LiquidFit(
         "liquid",
-        basis,
+        "measured",
         surface.coefficients,
         factor,
-        Region.around(np.log(good.T), rho, 3e-4, 0.005 * float(np.ptp(rho))),
+        Region.around(np.log(good.T), rho, 3e-4, 0.005 * float(np.ptp(rho)) + 1e-9),
         float(good.p.max()),
         cp_known_in_gas=True,
         cp_known_in_liquid=True,
@@ -187,28 +179,17 @@ def fit_liquid(
         cp_source=cp_source,
         measured_cp_span=measured_cp_span,
     )
+    doubts += remarks_on(solution, fit.model, curve)
+    if len(T := liquid.T[impossible]):
+        doubts.append(
+            f"liquid leaves out the {len(T)} points at {T.min():g} to {T.max():g} K: a liquid "
+            "would expand between those temperatures and the others. Check their unit."
+        )
     details = {
-        "disagreements": disagreements(solver, every),
-        "doubts": [doubt.remark for doubt in doubts if doubt and doubt.remark],
-        "points_left_out": int(np.isin(data.quantity, every.quantity).sum() - real.sum()),
-        "prior_widening": solver.strangeness,
+        "disagreements": disagreements(residuals),
+        "doubts": doubts,
+        "points_left_out": len(data.only(RHO, W, CP, RHO_LIQUID)) - len(residuals.data),
+        "prior_widening": float(np.exp(solution.theta[0])),
     }
-    return FitResult(fit, residuals, details)
-
-
-def remarks_on(result: FitResult) -> list[str]:
-    """What a user should know of a liquid's fit, beyond its outliers."""
-    fit, remarks = result.fit, list(result.details["doubts"])
-    assert isinstance(fit, LiquidFit)
-    if count := result.details["points_left_out"]:
-        remarks.append(
-            f"liquid leaves out {count} of the points: they are of the gas, near the critical "
-            "point, or far from the temperatures of the densities. helmholtz can take them, given "
-            "Tc, pc and omega."
-        )
-    if fit.cp_source in _WEAK_CP_SOURCES:
-        remarks.append(
-            f"liquid has no measured or tabulated cp, so it takes {_WEAK_CP_SOURCES[fit.cp_source]}"
-            ", and u allows for that."
-        )
-    return remarks
+    remarks = [*doubts, *_remarks_on_data(data, len(residuals.data) + len(T), fit)]
+    return FitResult(fit, residuals, details, remarks)

@@ -7,7 +7,6 @@ which its T·α is near that of the data. The mean and covariance of those stret
 
 from collections.abc import Collection
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -15,6 +14,8 @@ from numpy.polynomial import chebyshev
 from isenthalp.arrays import Floats, Ints
 from isenthalp.eos.liquid import PARAMETERS, SLICES, TERMS
 from isenthalp.eos.tables import read_rows
+from isenthalp.fit.engine import Prior
+from isenthalp.numerics.hyperprior import Hyperprior
 
 LN_V, LN_CP = SLICES["ln_v0"].start, SLICES["ln_cp0"].start  # the levels of those two curves
 
@@ -29,22 +30,15 @@ _FREE_T_ALPHA = 0.25  # the spread of T·α itself, which the data chose and mus
 _FREE_LN_V = 0.05
 # Liquids that have no reference equation, such as salts and polyols, differ from those that have.
 # For each curve, the further spread of its level, and of its slope and curvature in T/T_mid.
-_UNLIKE = {
+_EXTRA_SPREAD = {
     "ln_v0": (0.0, 0.0, 0.02),
     "ln_kappa0": (0.2, 0.3, 0.4),
     "ln_C": (0.05, 0.07, 0.1),
     "D": (3e-3, 0.0, 0.0),
     "ln_cp0": (0.2, 0.2, 0.3),
 }
+_LN_WIDENING = 0.7  # the spread of the logarithm of a factor on those, for an unusual liquid
 _GROWTH = 1.5  # from one Taylor coefficient to the next, as for a singularity at 1.7 T_mid
-
-
-class Prior(NamedTuple):
-    """The coefficients are mean + usual·z + unlike·z′, with standard normal z and z′."""
-
-    mean: Floats
-    usual: Floats  # a matrix
-    unlike: Floats  # one width a coefficient
 
 
 @cache
@@ -88,11 +82,11 @@ def _weights(distance: Floats, liquid: Ints, bandwidth: float) -> Floats:
         bandwidth *= 1.2
 
 
-def _unlike_widths(half_width: float) -> Floats:
+def _extra_widths(half_width: float) -> Floats:
     """A Taylor term t^k gives the kth Chebyshev coefficient half_width^k / 2^(k − 1)."""
     widths = []
     for name, count in TERMS.items():
-        level, slope, curvature = _UNLIKE[name]
+        level, slope, curvature = _EXTRA_SPREAD[name]
         k = np.arange(1, count)
         taylor = np.where(k == 1, slope, curvature * _GROWTH ** (k - 2.0))
         widths += [level, *(2 * taylor * (half_width / 2) ** k)]
@@ -115,12 +109,19 @@ def liquid_prior(
     scale = max(T_alpha, _SMALL_T_ALPHA)
     root = np.sqrt(_weights(distance, liquid, _BANDWIDTH * scale))[:, None]
     # In corresponding states a cryogen is softer than an oil, so the temperature itself counts too.
-    warmth = np.log(T_low / np.clip(span[0], T_low.min(), T_low.max()))
-    line = root * np.column_stack([np.ones(len(distance)), distance, warmth])
+    ln_T_offset = np.log(T_low / np.clip(span[0], T_low.min(), T_low.max()))
+    line = root * np.column_stack([np.ones(len(distance)), distance, ln_T_offset])
     mean, trend, _ = solved = np.linalg.lstsq(line, root * stretches)[0]
     scatter = np.linalg.qr(root * stretches - line @ solved, mode="r")
     level = np.zeros(len(PARAMETERS))
     level[[LN_V, LN_CP]] = 1
-    usual = np.vstack([scatter, _FREE_T_ALPHA * scale * trend, _FREE_LN_V * level]).T
+    covariance_factor = np.vstack([scatter, _FREE_T_ALPHA * scale * trend, _FREE_LN_V * level]).T
     half_width = (span[1] - span[0]) / (span[1] + span[0])
-    return Prior(mean + ln_v * level, usual, _unlike_widths(half_width))
+    # A fit may widen the extra spread of the volume, and that of the course of cp.
+    index = np.arange(len(PARAMETERS))
+    features = np.zeros((covariance_factor.shape[1] + len(index), 2))
+    features[-len(index) :] = np.column_stack([index < LN_CP, index > LN_CP])
+    zero = np.zeros(2)
+    hyperprior = Hyperprior(features, zero, zero + _LN_WIDENING, zero, zero + 6 * _LN_WIDENING)
+    basis = np.hstack([covariance_factor, np.diag(_extra_widths(half_width))])
+    return Prior(mean + ln_v * level, basis, hyperprior)

@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask
-from isenthalp.data.observations import CP, RHO, RHO_LIQUID, Observations, TooFewPoints, W
+from isenthalp.data.observations import CP, P_SAT, RHO, RHO_LIQUID, Observations, TooFewPoints, W
 from isenthalp.eos.liquid import HIGHEST_REDUCED_T
 from isenthalp.eos.liquid_fit import LiquidLimits
-from isenthalp.fit.liquid.errors import ONE_ISOBAR_PA
 from isenthalp.fluids.fluid import ATMOSPHERE, Fluid
 from isenthalp.labels import Phase
 
-_LEAST_MASS_DENSITY = 300.0  # kg/m³: below liquid methane's, above a cold vapour's
-_LEAST_SOUND_SPEED = 200.0  # m/s: below that of a warm liquid fluorocarbon
+_LEAST_REDUCED_DENSITY = 1.5  # no liquid below HIGHEST_REDUCED_T is lighter
 _LEAST_SPREAD = 0.01  # of T, between the coldest density and the warmest
 _STEEP_PATH_PA = 50e6  # dp/d ln T: a boiling curve is flatter, and an isochore has 100 MPa or more
 _NARROW_PATH = 0.15  # of the range of pressure: points nearer to one line count as on it
 _NEIGHBOURHOOD = 0.15  # of T: how far from the densities other points are still taken
+_LEAST_MEAN_T_ALPHA = 0.03  # over a wider gap than that, even cold water has twice this
+_SOFTEST = 3e-9  # 1/Pa: the compressibility of a warm liquid
 
 _SPAN_MARGIN = 0.04  # of T: how far beyond the data the surface has values
 _OK_MARGIN = 0.02  # and how far they can be `ok`, if the fluid is known to be a liquid there
@@ -31,32 +31,44 @@ _STEEPEST_BOILING = 14.0  # the same, which is about 13 where an alcohol boils
 
 
 def with_boiling_liquid(fluid: Fluid, data: Observations) -> Observations:
-    """The same data, with each saturated liquid's density at its pressure, where that is known."""
+    """The same data, with each saturated liquid's density at its pressure, where that is known.
+
+    A pressure of under 1 atm hardly matters, so it is enough to know that the liquid boils later.
+    """
     p = fluid.vapour_pressure(data.T)
-    if fluid.T_boil and not fluid.saturation:  # a pressure of under 1 atm hardly matters
-        p = np.where(fluid.T_boil >= data.T, ATMOSPHERE, np.nan)
+    if not fluid.saturation:
+        ambient = (data.phase == Phase.LIQUID) & (data.p < (1 + _SAME_P) * ATMOSPHERE)
+        p[data.T <= np.max(data.T[ambient], initial=fluid.T_boil or 0)] = ATMOSPHERE
+        if len(boiling := data.only(P_SAT)):
+            x, ln_p = np.unique([1 / boiling.T, np.log(boiling.value)], axis=1)
+            p = np.fmax(p, np.exp(np.interp(1 / data.T, x, ln_p, np.nan, ln_p[-1])))
     on = (data.quantity == RHO_LIQUID) & np.isfinite(p)
     return replace(data, quantity=np.where(on, RHO, data.quantity), p=np.where(on, p, data.p))
 
 
-def is_liquid(fluid: Fluid, data: Observations) -> Mask:
-    """Whether each point is a density, sound speed or cp of a liquid well below its critical point.
+def is_cold_liquid(fluid: Fluid, data: Observations) -> Mask:
+    """Whether each placed point is a density, sound speed or cp of a liquid well below Tc."""
+    liquid = np.isin(data.quantity, (RHO, W, CP)) & (data.p > 0) & (data.phase == Phase.LIQUID)
+    is_dense = data.value > _LEAST_REDUCED_DENSITY * fluid.substance.rhoc
+    liquid &= is_dense | (data.quantity != RHO)
+    return np.asarray(liquid & (data.T <= HIGHEST_REDUCED_T * fluid.Tc))
 
-    A density tells its own phase, even if a looked-up boiling point disagrees.
+
+def across_impossible_gap(data: Observations) -> Mask:
+    """The fewer points on either side of a gap in T across which the liquid would not expand.
+
+    Nothing in the gap could contradict them, so the surface would bend to pass through both sides.
     """
-    liquid = np.isin(data.quantity, (RHO, W, CP)) & (data.p > 0) & (data.phase != Phase.GAS)
-    liquid &= HIGHEST_REDUCED_T * fluid.Tc >= data.T
-    substance, densities = fluid.substance, data.quantity == RHO
-    least = 1.5 * substance.rhoc or _LEAST_MASS_DENSITY / substance.molar_mass
-    liquid &= ~densities | (data.value > least)
-    liquid &= (data.quantity != W) | (data.value > _LEAST_SOUND_SPEED)
-    others = np.flatnonzero(liquid & ~densities)
-    if len(others):
-        real = fluid.real_phase(data.T[others], data.p[others])
-        liquid[others] = (
-            real.liquid | real.doubtful | real.two_phase | (data.phase[others] == Phase.LIQUID)
-        )
-    return np.asarray(liquid)
+    points = data.only(RHO)
+    points = points[np.lexsort((points.p, points.T))]
+    ln_T, ln_rho = np.log(points.T), np.log(points.value)
+    for cold in np.flatnonzero(np.diff(ln_T) > _NEIGHBOURHOOD):
+        compression = _SOFTEST * max(points.p[cold + 1] - points.p[cold], 0)
+        expansion = ln_rho[cold] - ln_rho[cold + 1] + compression
+        if expansion < _LEAST_MEAN_T_ALPHA * (ln_T[cold + 1] - ln_T[cold]):
+            colder = data.T < np.mean(points.T[cold : cold + 2])
+            return np.asarray(colder if 2 * (cold + 1) <= len(points) else ~colder)
+    return np.zeros(len(data), dtype=bool)
 
 
 def _refuse_one_isochore(T: Floats, p: Floats) -> None:
@@ -136,9 +148,3 @@ def limits_of(fluid: Fluid, T: Floats, p: Floats) -> LiquidLimits:
             T, p = np.append(T, fluid.T_boil), np.append(p, ATMOSPHERE)
         bound = _boiling_bound(T, p)
     return LiquidLimits(T_max, p_max, coldest, bound)
-
-
-def is_liquid_on_one_isobar(fluid: Fluid, data: Observations) -> bool:
-    """Whether there are densities, and they and all sound speeds are a liquid's at one pressure."""
-    points = data.only(RHO, W)
-    return bool(len(points) and np.ptp(points.p) < ONE_ISOBAR_PA and is_liquid(fluid, points).all())

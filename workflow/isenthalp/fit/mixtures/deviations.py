@@ -1,6 +1,7 @@
 """How far a mixture model is from each measurement, and how that moves with its parameters."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from isenthalp.eos.substance import Substance
 from isenthalp.equilibrium.density import branch_density, stable_density
 from isenthalp.equilibrium.mixtures import altered_mixture
 from isenthalp.equilibrium.phases import MIXTURE_BLOCK
+from isenthalp.labels import Phase
 
 STEP = 1e-6  # of a parameter or a mole fraction, in a forward difference
 
@@ -53,12 +55,16 @@ class Comparison:
         self._ideal_cp = (
             ideal_heat_capacities(stock, points.T) if self._is_caloric else 0 * data.x.T
         )
-        # The branch is that of a measured density, and otherwise the stock model's stable one.
+        # The branch is that of a measured density or a label, or else the stable one.
         rho = points.value
         if self._is_caloric:
             rho = np.where(points.quantity == RHO, rho, self._density(stock, None))
         self.reducing_density: Floats = 1 / (data.x @ (1 / stock.rhoc[:, 0]))
         self.liquid = rho > self.reducing_density
+        self.liquid |= (points.phase == Phase.LIQUID) & (points.quantity != RHO)
+        is_cold = points.T < data.x @ [component.Tc for component in components]
+        phase = np.where(self.liquid & is_cold, Phase.LIQUID, Phase.GAS)
+        self.data = replace(data, points=replace(points, phase=phase))
         self.stock = self.solve({})
 
     def mixture(self, binary: Binary) -> Mixture:

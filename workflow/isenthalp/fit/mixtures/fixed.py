@@ -16,13 +16,13 @@ from isenthalp.data.composition import MixtureData
 from isenthalp.data.observations import CP, RHO, Observations, W
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Substance
-from isenthalp.fit.error_model import UNSTATED
+from isenthalp.fit.errors import table_row
 from isenthalp.fit.mixtures.deviations import STEP, Comparison, ideal_heat_capacities
 from isenthalp.fit.result import FitResult
-from isenthalp.numerics.error_map import error_map
+from isenthalp.labels import Phase
+from isenthalp.numerics.error_map import MOST_MAPPED, error_map
 
 _MODEL = "pr"
-_MOST_MAPPED = 600  # points
 
 
 def _comparison(substance: Substance, data: MixtureData) -> Comparison:
@@ -46,7 +46,9 @@ def with_composition_in_u(substance: Substance, data: MixtureData) -> Observatio
         return points
     with np.errstate(all="ignore"):
         added = np.linalg.norm(_comparison(substance, data).composition_errors(), axis=1)
-    unstated = np.array([UNSTATED[quantity] for quantity in points.quantity.tolist()])
+    samples = np.where(points.phase == Phase.LIQUID, "liquid", "gas").tolist()
+    rows = map(table_row, points.quantity.tolist(), samples)
+    unstated = np.array([row["unstated"] for row in rows])
     own = np.where(points.relative_u > 0, points.relative_u, unstated)
     return replace(points, u=np.where(added > 0, points.value * np.hypot(own, added), points.u))
 
@@ -54,7 +56,7 @@ def with_composition_in_u(substance: Substance, data: MixtureData) -> Observatio
 def with_composition_error(result: FitResult, substance: Substance, data: MixtureData) -> FitResult:
     """The fit, with the errors of μJT·cp and of μJT that the composition's uncertainty causes."""
     data = _at_T_and_p(data)
-    data = data[:: len(data) // _MOST_MAPPED + 1]
+    data = data[:: len(data) // MOST_MAPPED + 1]
     with np.errstate(all="ignore"):
         comparison = _comparison(substance, data)
         mixture, rho = comparison.mixture({}), comparison.stock.state.rho
@@ -73,4 +75,6 @@ def with_composition_error(result: FitResult, substance: Substance, data: Mixtur
             squares += (slope * u / STEP) ** 2
     rho = np.where(data.points.quantity == RHO, data.points.value, rho)
     maps = np.array([error_map(result.fit.region.box, np.log(T), rho, part) for part in squares])
+    if result.fit.discrepancy is not None:
+        maps = np.hypot(maps, result.fit.discrepancy)
     return replace(result, fit=replace(result.fit, discrepancy=maps))

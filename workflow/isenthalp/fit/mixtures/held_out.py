@@ -8,14 +8,15 @@ from isenthalp.arrays import Floats, Mask
 from isenthalp.data.composition import samples
 from isenthalp.data.observations import QUANTITIES
 from isenthalp.fit.mixtures.deviations import Comparison
-from isenthalp.fit.mixtures.estimate import Estimator
 from isenthalp.fit.result import folds
 
-_CLEAR_RATIO = 1.1  # average deviations that differ by less count as alike
+Parts = list[tuple[str, Mask]]
+
+CLEAR_RATIO = 1.1  # average deviations that differ by less count as alike
 _IN_WORDS = {"rho": "density", "w": "speed of sound", "cp": "heat capacity"}
 
 
-def _folds(comparison: Comparison) -> tuple[str | None, list[tuple[str, Mask]]]:
+def parts_to_hold_out(comparison: Comparison) -> tuple[str | None, Parts]:
     """What is held out, and each part's name and rows. Pure components are never held out."""
     data, mixed = comparison.data, comparison.data.is_mixed
     sample = np.full(len(data), -1)
@@ -26,7 +27,7 @@ def _folds(comparison: Comparison) -> tuple[str | None, list[tuple[str, Mask]]]:
             fractions = zip(comparison.components, data.x[on].mean(axis=0), strict=True)
             parts.append((", ".join(f"{c.name} {x:.4g}" for c, x in fractions if x > 0), on))
         return "compositions", parts
-    for fold in folds(data.points.T[mixed]):
+    for fold in folds(data.points[mixed]):
         on = mixed.copy()
         on[mixed] = fold
         low, high = (f"{T:.0f} K" for T in np.percentile(data.points.T[on], [0, 100]))
@@ -34,17 +35,11 @@ def _folds(comparison: Comparison) -> tuple[str | None, list[tuple[str, Mask]]]:
     return "isotherms" if parts else None, parts
 
 
-def hold_out(
-    comparison: Comparison, estimator: Estimator, outlier: Mask
-) -> tuple[Floats, dict[str, Any]]:
-    """Each point's deviation from a refit without its part of the data, and their summary.
-
-    The whole fit is repeated for each part. The averages leave the outliers out.
-    """
-    (by, parts), stock = _folds(comparison), comparison.stock.deviation
-    deviation, quantity = np.full(len(stock), np.nan), comparison.data.points.quantity
-    for _, on in parts:
-        deviation[on] = estimator(~on).solved.deviation[on]
+def summary(
+    comparison: Comparison, by: str | None, parts: Parts, deviation: Floats, outlier: Mask
+) -> dict[str, Any]:
+    """Average deviations without the outliers. Each `deviation` is from a fit without its part."""
+    stock, quantity = comparison.stock.deviation, comparison.data.points.quantity
     usable = np.isfinite(deviation + stock) & ~outlier
 
     def averages(on: Mask) -> list[dict[str, Any]]:
@@ -59,15 +54,19 @@ def hold_out(
         ]
 
     each = [{"left_out": name, **row} for name, on in parts for row in averages(on)]
-    return deviation, {"by": by, "overall": averages(usable), "parts": each}
+    return {"by": by, "overall": averages(usable), "parts": each}
 
 
 def outcome(held_out: dict[str, Any]) -> str | None:
     """better, worse, mixed or alike; None if nothing could be held out."""
     rows = held_out["overall"]
-    better = any(row["stock_aad_pct"] > _CLEAR_RATIO * row["refit_aad_pct"] for row in rows)
-    worse = any(row["refit_aad_pct"] > _CLEAR_RATIO * row["stock_aad_pct"] for row in rows)
-    return ("alike", "better", "worse", "mixed")[better + 2 * worse] if rows else None
+    better = any(row["stock_aad_pct"] > CLEAR_RATIO * row["refit_aad_pct"] for row in rows)
+    worse = any(row["refit_aad_pct"] > CLEAR_RATIO * row["stock_aad_pct"] for row in rows)
+    if not rows:
+        return None
+    if better:
+        return "mixed" if worse else "better"
+    return "worse" if worse else "alike"
 
 
 def verdict(name: str, stock: str, has_moved: bool, held_out: dict[str, Any]) -> str:

@@ -1,37 +1,39 @@
 """Fit the binary parameters of a mixture model to data at any compositions of its components."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from isenthalp.arrays import Floats, Mask
-from isenthalp.data.composition import MixtureData, members, samples
-from isenthalp.data.observations import CP, RHO, TooFewPoints, W, isotherms
+from isenthalp.data.composition import MixtureData, samples
+from isenthalp.data.observations import CP, RHO, TooFewPoints, W, isotherms, members
 from isenthalp.eos.model import Model
 from isenthalp.eos.refitted import STOCK, BinaryFit
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
-from isenthalp.fit.agreement import disagreements
+from isenthalp.fit.agreement import disagreements, remarks_on
 from isenthalp.fit.mixtures.deviations import Comparison, Solved
-from isenthalp.fit.mixtures.estimate import Estimator
-from isenthalp.fit.mixtures.held_out import hold_out, outcome, verdict
-from isenthalp.fit.result import FitResult, Residuals
-from isenthalp.numerics.error_map import error_map
+from isenthalp.fit.mixtures.held_out import outcome, parts_to_hold_out, summary, verdict
+from isenthalp.fit.mixtures.problem import best_share, solve_binary
+from isenthalp.fit.result import DILUTE, FitResult, Residuals
+from isenthalp.numerics.error_map import MOST_MAPPED, error_map
 from isenthalp.numerics.region import Region
+from isenthalp.numerics.regression import upper_root
 
 _FEWEST_POINTS = 5
 # The stock model carries the shape of the surface, so a point vouches for its surroundings.
 _REACH_LN_T = 0.01
 _REACH_DENSITY = 0.03  # relative
-_DILUTE = 0.35  # of the critical density: below it, little lies between a point and the ideal gas
 _COMPOSITION_DIGITS = 4  # of the compositions that the fit's file lists
 _SMOOTHING = 1e-3  # singular values below this share of the largest are left out of the misfit
 _UNSEEN_SLOPE = 2.0  # a misfit's slope in ln T over its value, where too few isotherms show it
 _SAME_COMPOSITION = 0.01  # the spread of mole fraction within which two sets are compared
-_MOST_MAPPED = 600  # points in the map of the misfit
 
 
 def _covered_region(T: Floats, delta: Floats, reducing_density: float) -> Region:
     """Where the data lie, in (ln T, ρ) at the composition that has this reducing density."""
-    dilute, shares = delta < _DILUTE, np.linspace(0, 1, 4, endpoint=False)[:, None]
+    dilute, shares = delta < DILUTE, np.linspace(0, 1, 4, endpoint=False)[:, None]
     ln_T = np.log(np.append(T, np.tile(T[dilute], len(shares))))
     rho = reducing_density * np.append(delta, shares * delta[dilute])
     corners = np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)])
@@ -65,16 +67,12 @@ def _misfit_of_mu_times_cp(comparison: Comparison, solved: Solved, good: Mask) -
     return error
 
 
-def _disagreements(
-    data: MixtureData, deviation: Floats, uncertainty: Floats
-) -> list[dict[str, object]]:
+def _disagreements(data: MixtureData, residuals: Residuals) -> list[dict[str, object]]:
     """Pairs of data sets that differ at one composition. Between two, the misfit differs too."""
     found = {}
     for rows in members(samples(data.x)):
-        points = data.points[rows]
-        typical = np.array([np.median(uncertainty[rows][on]) for on in members(points.series)])
         if np.ptp(data.x[rows], axis=0).max() < _SAME_COMPOSITION:
-            for pair in disagreements(points, deviation[rows], typical):
+            for pair in disagreements(residuals[rows]):
                 found[*pair["datasets"], pair["quantity"]] = pair
     return list(found.values())
 
@@ -99,28 +97,44 @@ def fit_binary(model: Model, substance: Substance, data: MixtureData) -> FitResu
         )
     with np.errstate(all="ignore"):
         comparison = Comparison(model, substance.components, data)
-        estimator, everything = Estimator(comparison), np.ones(len(data), dtype=bool)
-        keys, factor, solved = estimator(everything)
-        errors, deviation = estimator.errors(everything), solved.deviation
-        outlier = errors.outliers(deviation)
-        good = np.isfinite(deviation) & ~outlier & data.is_mixed
-        if not good.any():
+        if not np.isfinite(comparison.stock.deviation[data.is_mixed]).any():
             raise TooFewPoints(
                 f"{stock} has no density at any state of these data. Check their units."
             )
-        held_out, summary = hold_out(comparison, estimator, outlier)
+        data = comparison.data
+        by, parts = parts_to_hold_out(comparison)
+        problem, solution = solve_binary(comparison, [on for _, on in parts])
+        keys, published = problem.keys, problem.prior.mean
+
+        def shortened(coefficients: Floats, on: Mask) -> Solved:
+            whole = comparison.solve(problem.binary(coefficients))
+            share = best_share(comparison, whole.deviation, solution.residuals, on)
+            return comparison.solve(problem.binary(published + share * (coefficients - published)))
+
+        solved = shortened(solution.coefficients, np.ones(len(data), dtype=bool))
+        held_out = np.full(len(data), np.nan)
+        for (_, on), coefficients in zip(parts, solution.without_fold, strict=True):
+            held_out[on] = shortened(coefficients, ~on).deviation[on]
+        residuals = replace(solution.residuals, deviation=solved.deviation, held_out=held_out)
+        good = np.isfinite(solved.deviation) & ~residuals.outlier & data.is_mixed
+        tested = summary(comparison, by, parts, held_out, residuals.outlier)
         misfit = _misfit_of_mu_times_cp(comparison, solved, good)
     T, delta = data.points.T[good], (solved.state.rho / comparison.reducing_density)[good]
     region = _covered_region(T, delta, substance.rhoc)
-    some = slice(None, None, len(T) // _MOST_MAPPED + 1)
+    some = slice(None, None, len(T) // MOST_MAPPED + 1)
     grid = error_map(
         region.box, np.log(T[some]), substance.rhoc * delta[some], misfit[good][some] ** 2
+    )
+    values = np.array([solved.binary[key] for key in keys])
+    # What the whole step would have changed counts as a bias.
+    factor = np.column_stack(
+        [solution.factor[: len(keys)], solution.coefficients[: len(keys)] - values]
     )
     fit = BinaryFit(
         model.name,
         "measured",
-        np.array([solved.binary[key] for key in keys]),
-        factor,
+        values,
+        upper_root(factor) if keys else np.empty((0, 0)),
         region,
         float(data.points.p[good].max()),
         cp_known_in_gas=True,
@@ -132,11 +146,11 @@ def fit_binary(model: Model, substance: Substance, data: MixtureData) -> FitResu
         compositions=np.unique(data.x[good].round(_COMPOSITION_DIGITS), axis=0),
         reducing_density=substance.rhoc,
     )
-    has_moved = any(solved.binary[key] != comparison.published[key] for key in keys)
-    details = {
-        "verdict": verdict(model.name, stock, has_moved, summary),
-        "held_out": {"outcome": outcome(summary), **summary},
-        "disagreements": _disagreements(data, deviation, errors.uncertainty),
+    details: dict[str, Any] = {
+        "verdict": verdict(model.name, stock, bool(fit.adjustment.any()), tested),
+        "held_out": {"outcome": outcome(tested), **tested},
+        "disagreements": _disagreements(data, residuals),
     }
-    inflation = errors.weights(deviation).inflation
-    return FitResult(fit, Residuals(data.points, deviation, held_out, inflation, outlier), details)
+    return FitResult(
+        fit, residuals, details, [*remarks_on(solution, model.name), details["verdict"]]
+    )
