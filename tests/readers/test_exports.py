@@ -21,7 +21,6 @@ RHO, CP, W = "rho_mol_per_m3", "cp_J_per_mol_K", "w_m_per_s"
 TOLUENE, OCTANE, METHANE = (read_fluid(n).molar_mass for n in ("toluene", "octane", "methane"))
 AMBIENT = "T [degC],rho [g/cm3]\n20,0.86689\n30,0.85757\n40,0.84820\n"
 TRACE = "C1=95,C2=3.92,C3=1,methylcyclohexane=0.08"
-UNLISTED = pytest.mark.xfail(strict=True, reason="no mixture takes a compound that CoolProp lacks")
 VALVE = ("--T", "10 degC", "--p", "70 barg", "--p-out", "30 barg")
 
 
@@ -214,8 +213,8 @@ def outlets(run, file, *arguments):
     [
         ("log-formula-components-dropped.csv", 10, "C1=95,C2=3.91,C3=1,nC6=0.05,nC7=0.04"),
         ("log-formula-headings.csv", 10, "C1=94.4,C2=3.5,C3=.8,iC4=.04,nC4=.2,nC6=.05,N2=1.01"),
-        pytest.param("log-unknown-component-dropped.csv", 10, TRACE, marks=UNLISTED),
-        pytest.param("log-heavy-trace.csv", 25, TRACE, marks=UNLISTED),
+        ("log-unknown-component-dropped.csv", 10, TRACE),
+        ("log-heavy-trace.csv", 25, TRACE),
     ],
 )
 def test_a_log_has_the_dew_point_of_its_whole_analysis(run, file, T, typed):

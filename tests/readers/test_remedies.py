@@ -68,7 +68,7 @@ CASES = [
     (None, LOG.format("SG"), "'SG [air = 1]'", ("SG", "SG [air = 1]")),
     (None, LOG.format("Heavies"), "its component's name", ("Heavies", "hexane")),
     (None, LOG.format("C4H10"), "nC4H10", ("C4H10", "nC4H10")),
-    (None, LOG.format("C14H30"), "C6+", ("C14H30", "C6+")),
+    (None, LOG.format("C9H12"), "C6+", ("C9H12", "C6+")),
 ]
 
 

@@ -111,8 +111,7 @@ def _summary(table: pd.DataFrame) -> list[str]:
     for reason, part in table.groupby("reason", observed=True):
         lines.append(f"  {rows(part)}: {explain(str(reason))}.")
     findings = {
-        "the inlet is close to boiling; see `note`": table["note"].notna()
-        & table["T_out_K"].notna(),
+        "there is a remark in the column `note`": table["note"].notna() & table["T_out_K"].notna(),
         "the outlet has two phases": (table["phase"] == "two_phase") & table["T_out_K"].notna(),
         "hydrate can form if free water is present": table["T_out_K"] < table["T_hydrate_K"],
     }

@@ -242,7 +242,8 @@ def check_plausible(table: Readings, substance: Substance | None, trust: bool) -
     """Refuse a table that is wrong as a whole. Returns notes on single rows that look wrong."""
     table = table.take(_sample_rows(len(table.lines), _CHECKED_ROWS))
     comparison, place = _Comparison(table, substance), table.place
-    notes = [] if substance else [f"{place}: no known fluid is named, so its values are unchecked."]
+    is_unchecked = not (substance or table.is_valve_cases)
+    notes = [f"{place}: no known fluid is named, so its values are unchecked."] * is_unchecked
     if (
         substance
         and not comparison.holds(0)
