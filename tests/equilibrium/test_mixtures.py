@@ -91,3 +91,10 @@ def test_a_refrigerant_blends_valve_keeps_coolprops_enthalpy(parts, p, p_out):
     assert row.status == "ok"
     h_out = PropsSI("Hmolar", "T", row.T_out_K, "P", p_out, name)
     assert h_out == pytest.approx(PropsSI("Hmolar", "T", 300, "P", p, name), abs=0.1)
+
+
+def test_a_departure_function_that_the_package_lacks_is_refused(monkeypatch):
+    assert reference._departure("Methane", "Ethane")
+    monkeypatch.setattr("CoolProp.CoolProp.get_mixture_binary_pair_data", lambda *pair: "Newer")
+    with pytest.raises(InputError, match="departure function 'Newer'"):
+        reference._departure("Methane", "Ethane")

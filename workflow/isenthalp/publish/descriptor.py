@@ -129,6 +129,7 @@ def _sources(about: About) -> list[dict[str, str]]:
 
 def write_descriptor(folder: Path, paths: list[str], about: About) -> None:
     head = {
+        "profile": "data-package",  # version 1: version 2 allows no resource of the type "file"
         "name": "joule-thomson-tables",
         "title": about.title,
         "version": about.version,

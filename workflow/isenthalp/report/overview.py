@@ -201,7 +201,9 @@ def overview_of(results: Results, table: Recommended) -> Overview:
     models, u = table.ok_by_model.most_common(), table.typical_u_pct
     origins = {model: origin_of(results, table, model) for model, _ in models}
     main = [model for i, (model, count) in enumerate(models) if not i or count >= _MINOR_SHARE * ok]
-    texts = dict.fromkeys(origins[model] for model in main)
+    # The index need not name each model that merely follows the reference equation.
+    sources = (REFERENCE_MODEL if results.is_fitted_to_reference(m) else m for m in main)
+    texts = dict.fromkeys(origin_of(results, table, model) for model in sources)
     overview.rests_on = [text[0].upper() + text[1:] for text in texts]
     counts = table.ok_by_model
     overview.shares = [f"{_share(counts[model], ok)} from {origins[model]}" for model in main]

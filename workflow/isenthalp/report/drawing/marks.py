@@ -94,7 +94,7 @@ def draw_curve(panel: Panel, curve: Curve, look: Look, label: str) -> None:
         panel.draw(*_segments(curve, solid), line, layer)
     if (joined & ~solid).any():
         panel.draw(*_segments(curve, joined & ~solid), line._replace(dash=_DOTS), layer)
-        panel.key("flagged: not ok", Style(GREY, 2, _DOTS), last=True)
+        panel.key("flagged: do not use", Style(GREY, 2, _DOTS), last=True)
     _band(panel, curve, look.colour, solid)
 
     # Markers are staggered, so that curves which coincide can still be told apart.

@@ -30,6 +30,7 @@ from isenthalp.words import (
 )
 
 _MOST_PANELS = 6
+_OF_THE_SURVEY = {"Argon": 160 * 101325}  # the isobar of its Figure 2, which has no data here
 _MOST_ISOBARS = 100  # read for a curve against pressure
 _NEAR = {"p_Pa": 0.01, "T_K": 0.001}  # a measurement this near to a curve's level is drawn on it
 ON_A_CURVE = "Data within 1 % of an isobar, or 0.1 % of an isotherm, are drawn on it."
@@ -74,6 +75,8 @@ def _chosen_isobars(results: Results) -> list[int]:
     p = np.sort(results.data["p_Pa"][results.data["property"] == "mu_JT"].to_numpy())
     low, high = (np.searchsorted(p, isobars * (1 + side * _NEAR["p_Pa"])) for side in (-1, 1))
     counts, chosen = high - low, {0, len(isobars) - 1}
+    if (printed := _OF_THE_SURVEY.get(results.fluid.substance.name, 0)) in results.isobars:
+        chosen.add(results.isobars.index(printed))
     while len(chosen) < _MOST_PANELS:
         taken = np.array(sorted(chosen))
         counts[abs(isobars[:, None] / isobars[taken] - 1).min(axis=1) <= 2 * _NEAR["p_Pa"]] = 0

@@ -99,7 +99,11 @@ def margin_table(model: str, outlets: pd.DataFrame) -> Table:
         if rows[name].notna().any()
     }
     pressures = {h: [number(p / MEGA, 6) for p in rows[name]] for h, name in _PRESSURES.items()}
-    columns = {"Valve case": case_names(outlets, rows)} | margins | temperatures | pressures
+    doses = {}
+    if "inhibitor_mass_fraction" in rows and rows["inhibitor_mass_fraction"].notna().any():
+        heading = f"Dose of {rows['inhibitor'].dropna().iloc[0]} in the water [mass %]"
+        doses[heading] = [fixed(100 * dose, 1) for dose in rows["inhibitor_mass_fraction"]]
+    columns = {"Valve case": case_names(outlets, rows)} | margins | doses | temperatures | pressures
     if any(remarks := [_remark(row) for _, row in rows.iterrows()]):
         columns["Remark"] = remarks
     title = "Margins at the outlet, the smallest first" if margins else "Outlets"
