@@ -5,6 +5,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 import isenthalp
+from isenthalp.eos import reference
 from samples import mesh
 
 RICH = "C1=0.85,C2=0.085,C3=0.025,iC4=0.003,nC4=0.005,nitrogen=0.012,CO2=0.02"
@@ -96,5 +97,5 @@ def test_a_refrigerant_blends_valve_keeps_coolprops_enthalpy(parts, p, p_out):
 def test_a_departure_function_that_the_package_lacks_is_refused(monkeypatch):
     assert reference._departure("Methane", "Ethane")
     monkeypatch.setattr("CoolProp.CoolProp.get_mixture_binary_pair_data", lambda *pair: "Newer")
-    with pytest.raises(InputError, match="departure function 'Newer'"):
+    with pytest.raises(isenthalp.InputError, match="departure function 'Newer'"):
         reference._departure("Methane", "Ethane")

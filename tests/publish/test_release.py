@@ -82,9 +82,8 @@ def test_frictionless_validates_the_descriptor_and_every_checksum(release, tmp_p
 
 def test_frictionless_reads_a_tables_rows_as_the_manual_says(release):
     rows = frictionless.Resource("tables.parquet", basepath=str(release)).read_rows()
-    assert [row["T_K"] for row in rows] == pq.read_table(release / "tables.parquet")[
-        "T_K"
-    ].to_pylist()
+    stored = pq.read_table(release / "tables.parquet")["T_K"].to_pylist()
+    assert [float(row["T_K"]) for row in rows] == stored
 
 
 def test_the_descriptor_describes_each_file(release):

@@ -58,22 +58,15 @@ def test_a_sample_of_a_grid_passes_over_its_empty_margins(tmp_path):
     assert sampling.grid_positions(path, 6, 6).tolist() == np.flatnonzero(inside).tolist()
 
 
-def test_fluids_are_compared_on_the_models_that_suit_them_all(tmp_path):
-    T = np.array([280.0, 300, 320])
+def test_fluids_are_compared_by_their_recommended_rows_with_their_flags(tmp_path):
+    def lookup(mu, status):
+        isobar = {"p": 1e6, "T": [280, 300], "mu": [mu, mu], "u": [1e-8, 1e-8], "labels": [0, 0]}
+        return {"isobars": [isobar], "labels": [{"phase": "gas", "status": status}]}
 
-    def tables(name, status):
-        rows = T, 0 * T + 1e6, ["gas"] * 3, [status] * 3
-        return {1_000_000: write_rows(tmp_path / f"{name}.parquet", *rows)}
-
-    ok, flagged = tables("ok", "ok"), tables("flagged", "extrapolated")
-
-    def panels(second):
-        fluids = {"a": {"virial": ok, "elir": ok}, "b": second}
-        [picture] = comparison_section(fluids, tmp_path).pictures
-        return len(picture.panels)
-
-    assert panels({"elir": ok, "virial": ok}) == 2
-    assert panels({"elir": ok, "virial": flagged}) == 1
+    fluids = {"a": lookup(1e-6, "ok"), "b": lookup(2e-6, "extrapolated")}
+    section = comparison_section(fluids, tmp_path)
+    assert section.tables[0].rows == [["b", "2.000†", "0.010"], ["a", "1.000", "0.010"]]
+    assert [len(picture.panels) for picture in section.pictures] == [1]
 
 
 def test_an_isobar_in_whole_atmospheres_says_so():

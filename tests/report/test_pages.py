@@ -13,7 +13,7 @@ from isenthalp.report.recommended import read_recommended, with_reference_error
 from isenthalp.report.results import Results
 from isenthalp.report.sections.papers import paper_findings
 from isenthalp.report.sections.refits import refit_section
-from isenthalp.report.sections.valve_margins import margin_conclusion
+from isenthalp.report.sections.valve_margins import margin_conclusion, margin_table
 from isenthalp.report.sections.valve_paths import cases_to_draw
 from isenthalp.report.site import with_doi_links
 from samples import fluid_named
@@ -138,3 +138,13 @@ def test_every_short_name_is_spelled_out():
     key = dict(key_to(["pr (fitted to it)", "bwrs+ode+power-law [K]", "the pressure"], names))
     assert list(key) == names[:2] and key["pr"] == "Peng and Robinson"
     assert "small steps" in key[names[1]] and "power law for cp" in key[names[1]]
+
+
+def test_a_dose_of_inhibitor_stands_beside_the_margin():
+    case = {"dataset": "log", "line": 2, "T_K": 280, "p_Pa": 7e6, "p_out_Pa": 2e6, "tag": "PCV-1"}
+    case |= {"T_out_K": 260, "T_hydrate_K": 275, "phase": "gas", "status": "ok", "reason": None}
+    case |= dict.fromkeys(["T_dew_K", "T_out_measured_K", "T_in_required_K", "note"], np.nan)
+    outlets = pd.DataFrame([case | {"inhibitor": "methanol", "inhibitor_mass_fraction": 0.3}])
+    table = margin_table("pr", outlets)
+    assert table.rows[0][:3] == ["PCV-1, line 2", "−15.00", "30.0"]
+    assert "methanol" in table.header[2]

@@ -59,6 +59,7 @@ def origin_of(results: Results, table: Recommended, model: str) -> str:
     if any(row["property"] == "cp" for row in results.fits[model]["residuals"]):
         return f"a fit to {text}"
     rows = table.ok_rows.filter(pc.equal(table.ok_rows["eos"], model))
-    sources = set(rows["cp_source"].drop_null().to_pylist()) - {"eos"}
-    cp = listed(sorted({_CP_ORIGINS.get(source, "an estimate") for source in sources}))
-    return f"a fit to {text}, with cp from {cp}" if cp else f"a fit to {text}"
+    sources = set(rows["cp_source"].drop_null().to_pylist())
+    cp = listed(sorted({_CP_ORIGINS.get(source, "an estimate") for source in sources - {"eos"}}))
+    partly = "partly " if "eos" in sources else ""
+    return f"a fit to {text}, with cp {partly}from {cp}" if cp else f"a fit to {text}"
