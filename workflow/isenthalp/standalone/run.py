@@ -59,14 +59,12 @@ def _run_steps(
 
     prepared, choices = folder / "prepared.json", folder / "choices.json"
     notes = list(prepare.run(settings("prepare"), [], prepared, folder / "sets").remarks)
-    screened = screen.run(settings("screen"), prepared, folder / "trials", choices)
+    screened = screen.run(settings("screen"), prepared, choices)
     notes += screened.remarks
     files = {}
     for name in (*case.required_fits, *read_json(choices)["fitted"]):
         files[name] = folder / f"{name}.json", folder / f"{name}.parquet"
-        notes += fit_step.run(
-            settings("fit", name), prepared, folder / "trials", *files[name]
-        ).remarks
+        notes += fit_step.run(settings("fit", name), prepared, choices, *files[name]).remarks
     if not files:
         raise InputError(f"no model can be fitted: {screened.facts.get('unfitted') or notes[-1]}")
     return files, notes

@@ -106,7 +106,9 @@ class Uncertainty(ABC):
         other slope of the same surface, errs by the same share. So does the model's own cp.
         """
         known = np.isfinite(cp.value)  # any cp serves to turn μJT's error back into that of Tα
-        some = cp._replace(value=np.where(known, cp.value, 1.0))
+        some = cp._replace(
+            value=np.where(known, cp.value, 1.0), relative_u=np.where(known, cp.relative_u, 0.0)
+        )
         mu = state.mu_times_cp / some.value
         u_mu = np.sqrt(self.of_form(state, p, some, mu))
         u_T_alpha = u_mu * state.rho * some.value
