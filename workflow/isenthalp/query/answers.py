@@ -130,7 +130,7 @@ class Answers:
     def valve(self, solve: Callable[[FluidModel], dict[str, Any]]) -> dict[str, Any]:
         """The best row for one valve. `solve` gives a model's row."""
         rows, chosen = self._best_valves(solve)
-        return rows[chosen[0]]
+        return rows[int(chosen[0])]
 
     def valves(self, solve: Callable[[FluidModel], pd.DataFrame]) -> pd.DataFrame:
         """The best row for each case. `solve` gives a model's valve table."""

@@ -143,7 +143,8 @@ class StoredResults:
         T, p, eos = (column.combine_chunks() for column in rows.columns)
         eos = eos.dictionary_encode()
         # pyarrow's own conversion would load pandas, which is a quarter of the time of one `jt`.
-        T, p, codes = map(np.from_dlpack, (T, p, eos.indices))
+        arrays: list[Any] = [np.from_dlpack(column) for column in (T, p, eos.indices)]
+        T, p, codes = arrays
         return RecommendedRows(T, p, np.array(eos.dictionary.to_pylist(), object)[codes])
 
     def _of_key(self, label: str, key: str, notes: tuple[str, ...] = ()) -> Answers:
