@@ -1,6 +1,6 @@
 """Whether the u of a wet outlet holds, on kinds of stream that set none of its constants."""
 
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext
 from functools import cache
 from unittest import mock
 
@@ -9,6 +9,7 @@ import numpy as np
 from isenthalp.equilibrium import best_models
 from isenthalp.errors import InputError
 from isenthalp.labels import Phase, Status
+from isenthalp.valves import wet_uncertainty
 from isenthalp.valves.throttle import throttle
 from validation.mixtures import Family, draw_family
 
@@ -38,21 +39,42 @@ KINDS = {
     "R-152a/134a/isobutane": Family("R134a", {"R152a": 0.5, "isobutane": 0.3}, **_CONDENSER),
 }
 CASES_EACH = 170
+ALL = "every component"
+# A minor component of some kinds, as a heavy cut or a glycol would be.
+MINOR = {
+    "Gas condensate": "n-Heptane",
+    "Demethaniser feed": "n-Butane",
+    "LNG": "Nitrogen",
+    "Captured CO2": "HydrogenSulfide",
+    "NGL": "n-Hexane",
+    "Gas with free water": "Water",
+}
 MODELS = ("pr", "srk", "lkp", "bwrs")
 
 
-def _without_references():
-    """The same streams, as if no multi-fluid model had their pairs."""
-    return mock.patch.object(best_models, "_with_references", return_value=[])
+def _withholding(what):
+    """As if no multi-fluid model had the stream's pairs; or the component of this name."""
+    if not what:
+        return nullcontext()
+    stack, real = ExitStack(), best_models._with_references
+
+    def with_references(components, first_only):
+        lacks = what == ALL or what in [component.name for component in components]
+        return [] if lacks else real(components, first_only)
+
+    stack.enter_context(mock.patch.object(best_models, "_with_references", with_references))
+    rest = [name for name in wet_uncertainty.NATURAL_GAS if name != what]
+    stack.enter_context(mock.patch.object(wet_uncertainty, "NATURAL_GAS", rest))
+    return stack
 
 
 @cache
-def outlets(kind, eos, count=CASES_EACH, withheld=False):
+def outlets(kind, eos, count=CASES_EACH, withheld=None):
     """None if the model lacks a component."""
     for cached in (best_models.best_mixtures, best_models.reference_mixtures):
         cached.cache_clear()
     try:
-        with _without_references() if withheld else nullcontext():
+        with _withholding(withheld):
             seed = [1, list(KINDS).index(kind)]
             model, T, p, p_out, x = draw_family(KINDS[kind], eos, count, seed)
             return throttle(model, T, p, p_out, fractions=x)
@@ -63,7 +85,7 @@ def outlets(kind, eos, count=CASES_EACH, withheld=False):
             cached.cache_clear()
 
 
-def judged(kind, eos, count=CASES_EACH, withheld=False):
+def judged(kind, eos, count=CASES_EACH, withheld=None):
     """Of the wet valves: which are `ok`, u, and the distance to the further multi-fluid model."""
     ours = outlets(kind, eos, count, withheld)
     if ours is None:
@@ -81,11 +103,19 @@ def _cells(ok, u, distance):
 
 
 def coverage():
-    columns = ["`ok`, %", "Within 2u, %", "Median u, K"]
-    yield ["Model", "Wet valves", *columns, *(f"Withheld: {text}" for text in columns)]
-    for eos in MODELS:
-        usual, blind = (
-            np.hstack([judged(kind, eos, withheld=withheld) for kind in KINDS])
-            for withheld in (False, True)
-        )
-        yield [f"`{eos}`", f"{usual.shape[1]:,}", *_cells(*usual), *_cells(*blind)]
+    yield [
+        "The multi-fluid models",
+        "Model",
+        "Wet valves",
+        "`ok`, %",
+        "Within 2u, %",
+        "Median u, K",
+    ]
+    for label, withheld in (
+        ("cover the stream", dict.fromkeys(KINDS)),
+        ("lack a minor component", MINOR),
+        ("are withheld", dict.fromkeys(KINDS, ALL)),
+    ):
+        for eos in MODELS:
+            found = np.hstack([judged(kind, eos, withheld=w) for kind, w in withheld.items()])
+            yield [label, f"`{eos}`", f"{found.shape[1]:,}", *_cells(*found)]

@@ -18,7 +18,15 @@ from isenthalp.query.models import FluidName, choose_models
 from isenthalp.state.properties import FluidModel
 from isenthalp.units.analyses import Split
 from isenthalp.units.arguments import check_type, names_in, si_array, si_difference
-from isenthalp.valves.cases import Cases, Solved, check_cases, read_keep_above, solve_cases
+from isenthalp.units.own_parameters import Constants, Pairs
+from isenthalp.valves.cases import (
+    Cases,
+    KeepAbove,
+    Solved,
+    check_cases,
+    read_keep_above,
+    solve_cases,
+)
 
 if TYPE_CHECKING:  # the commands use this module too, and start faster without pandas
     import pandas as pd
@@ -73,6 +81,8 @@ def properties(
     cp: str = "auto",
     normalise: bool = False,
     c6_split: Split = None,
+    constants: Constants | None = None,
+    kij: Pairs | None = None,
     columns: str | Iterable[str] | None = None,
 ) -> pd.DataFrame:
     """The Joule-Thomson coefficient μ = (∂T/∂p)_h = (Tα − 1)/(ρ·cp), and its companions.
@@ -81,6 +91,8 @@ def properties(
     "methane=0.96,ethane=0.04"; write "90 mass%", "500 ppm" or "balance" for other kinds.
     `normalise` rescales fractions that do not sum to 1. `c6_split`, such as (60, 30, 10), divides
     "C6+" into hexane, heptane and octane. `cp` says where the heat capacity comes from.
+    `constants` defines components of one's own, as {"C7+": {"Tc": "620 K", "pc": "25 bar", "omega":
+    0.4, "molar_mass": "140 g/mol"}}. `kij`, such as {"methane/H2S": 0.08}, is for pr, srk or bwrs.
 
     `eos` is a model's name, a `Fit`, a fit's JSON file, or a results folder or a release. In those
     two, `fluid` is found by its key, name, CAS number, InChIKey, InChI or SMILES, and each
@@ -102,7 +114,9 @@ def properties(
     T, p = _columns(T_K=T_K, p_Pa=p_Pa)
     _check_positive(T_K=T, p_Pa=p)
     names = read_columns(columns)
-    answers = choose_models(fluid, _stored(eos), cp, normalise, c6_split)
+    answers = choose_models(
+        fluid, _stored(eos), cp, normalise, c6_split, constants=constants, kij=kij
+    )
     return _noted(frame_of(answers.table(T, p, names)), answers)
 
 
@@ -130,6 +144,14 @@ def _valve_cases(
     return cases
 
 
+def _keep_above(
+    lines: str | Iterable[str] | None, margin: float, inhibitor: str | None
+) -> KeepAbove:
+    check_type("inhibitor", inhibitor, (str, NoneType), '"methanol" or "MEG"')
+    names = names_in("keep_above", lines)
+    return read_keep_above(names, si_difference("margin_K", margin), inhibitor)
+
+
 def _valve_frame(
     answers: Answers, cases: Cases, solve: Callable[[FluidModel], Solved]
 ) -> pd.DataFrame:
@@ -149,15 +171,20 @@ def throttle(
     quality: ArrayLike | None = None,
     cp: str = "auto",
     method: str | None = None,
+    margin_K: float = 0.0,
     normalise: bool = False,
     c6_split: Split = None,
+    constants: Constants | None = None,
+    kij: Pairs | None = None,
+    inhibitor: str | None = None,
 ) -> pd.DataFrame:
     """The outlet of an adiabatic valve, from h(T_out, p_out) = h(T, p).
 
     For a saturated or wet inlet, give its molar vapour fraction as `quality`, and None for `T_K`
     or `p_Pa`. `method` is "flash" (exact), "ode" (dT/dp = μ, the default with a cp that is not the
     model's own), or a single step with μ at the "inlet", "mean" or "outlet". The other arguments
-    are those of `properties`.
+    are those of `properties`. With `inhibitor`, "methanol" or "MEG", `inhibitor_mass_fraction` is
+    what the free water needs to keep the outlet `margin_K` above its hydrate temperature.
 
     Returns by case `T_out_K` and its uncertainty, `vapour_fraction`, `phase`, `phase_in`, `status`
     and `reason`; `T_dew_K` and `T_hydrate_K` at the outlet's pressure; and in `note` any warning.
@@ -170,9 +197,12 @@ def throttle(
     263.07 K, vapour fraction 0.277
     """
     check_type("method", method, (str, NoneType), 'a name such as "flash"')
+    keep = _keep_above(None, margin_K, inhibitor)
     cases = _valve_cases(T_K, p_Pa, p_out_Pa, quality)
-    answers = choose_models(fluid, _stored(eos), cp, normalise, c6_split)
-    return _valve_frame(answers, cases, lambda model: solve_cases(model, cases, method=method))
+    answers = choose_models(
+        fluid, _stored(eos), cp, normalise, c6_split, constants=constants, kij=kij
+    )
+    return _valve_frame(answers, cases, lambda model: solve_cases(model, cases, keep, method))
 
 
 def preheat(
@@ -188,6 +218,9 @@ def preheat(
     quality: ArrayLike | None = None,
     normalise: bool = False,
     c6_split: Split = None,
+    constants: Constants | None = None,
+    kij: Pairs | None = None,
+    inhibitor: str | None = None,
 ) -> pd.DataFrame:
     """The heating before a valve that keeps its outlet warm enough.
 
@@ -202,10 +235,13 @@ def preheat(
     >>> print(f"{row.T_in_required_K:.1f} K")
     300.0 K
     """
-    keep = read_keep_above(names_in("keep_above", keep_above), si_difference("margin_K", margin_K))
+    keep = _keep_above(keep_above, margin_K, inhibitor)
     if T_out_min_K is None and not keep.lines:
         raise InputError("preheating needs a limit. Give T_out_min_K, or keep_above='hydrate'.")
     cases = _valve_cases(T_K, p_Pa, p_out_Pa, quality, T_out_min_K)
-    answers = choose_models(fluid, _stored(eos), "auto", normalise, c6_split)
+    answers = choose_models(
+        fluid, _stored(eos), "auto", normalise, c6_split, constants=constants, kij=kij
+    )
     frame = _valve_frame(answers, cases, lambda model: solve_cases(model, cases, keep))
-    return frame[_PREHEAT_COLUMNS].rename(columns=_PREHEAT_LABELS)
+    dose = ["inhibitor", "inhibitor_mass_fraction"] if inhibitor else []
+    return frame[_PREHEAT_COLUMNS + dose].rename(columns=_PREHEAT_LABELS)

@@ -36,6 +36,8 @@ def jt(
     cp: options.Cp = "auto",
     normalise: options.Normalise = False,
     c6_split: options.C6Split = None,
+    components: options.Components = None,
+    kij: options.Kij = None,
     units: options.Units = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -50,7 +52,7 @@ def jt(
     p_Pa, p_units = read_option("--p", p, "pressure")
     with blaming("--units"):
         asked = read_units(units)
-    answers = command_model(fluid, eos, cp, normalise, c6_split)
+    answers = command_model(fluid, eos, cp, normalise, c6_split, components, kij)
     label, model, notes = answers.label, answers.models[0], answers.notes
     row = first_row(answers.table(np.array([T_K]), np.array([p_Pa]), USUAL_COLUMNS))
     if as_json:

@@ -35,6 +35,16 @@ C6Split = Annotated[
     str | None,
     typer.Option(help="Hexane, heptane and octane in C6+, in mol%. The default is 47/35/17."),
 ]
+Components = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--component",
+        help='Define one: "C7+: Tc=620 K, pc=25 bar, omega=0.4, molar_mass=140 g/mol".',
+    ),
+]
+Kij = Annotated[
+    list[str] | None, typer.Option("--kij", help='For pr, srk or bwrs: "methane/H2S=0.08".')
+]
 Units = Annotated[
     str | None,
     typer.Option(
@@ -64,16 +74,30 @@ def read_option(flag: str, text: str | None, dimension: "Dimension") -> tuple[fl
 
 
 def command_model(
-    fluid: str, eos: str | None, cp: str, normalise: bool, c6_split: "Split"
+    fluid: str,
+    eos: str | None,
+    cp: str,
+    normalise: bool,
+    c6_split: "Split",
+    components: list[str] | None = None,
+    kij: list[str] | None = None,
 ) -> "Answers":
     """The models that a command's arguments name."""
     from isenthalp.query.models import choose_models
     from isenthalp.units.analyses import read_split
+    from isenthalp.units.compositions import split_entries
+    from isenthalp.units.own_parameters import read_components, split_components
 
     with blaming("--c6-split"):
         read_split(c6_split)
+    with blaming("--component"):
+        constants = split_components(components or ())
+        read_components(constants)
+    if not all("=" in text for text in kij or ()):
+        raise InputError('--kij: write each pair with its value, as in "methane/H2S=0.08".')
+    pairs = {pair: str(value) for pair, value in split_entries(";".join(kij or ())).items()}
     if "=" in fluid or not (Path(fluid).suffix and Path(fluid[:250]).is_file()):
-        return choose_models(fluid, eos, cp, normalise, c6_split, quickly=True)
+        return choose_models(fluid, eos, cp, normalise, c6_split, True, constants, pairs)
     from isenthalp.readers.gas_report import read_gas_report
 
     if not (analysis := read_gas_report(Path(fluid))):
@@ -82,5 +106,5 @@ def command_model(
             "as Component,mol%. For a file of valve cases, use valve --cases."
         )
     with blaming(fluid):
-        chosen = choose_models(analysis, eos, cp, normalise, c6_split, quickly=True)
+        chosen = choose_models(analysis, eos, cp, normalise, c6_split, True, constants, pairs)
     return replace(chosen, label=fluid)

@@ -1,5 +1,7 @@
 """`isenthalp valve`: the outlet of one valve, or of each row of a log."""
 
+from functools import partial
+from math import ceil
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,7 +12,9 @@ from isenthalp.cli.options import blaming, command_model, read_option
 from isenthalp.errors import InputError
 
 if TYPE_CHECKING:
+    from isenthalp.state.properties import FluidModel
     from isenthalp.units.display import Display
+    from isenthalp.units.quantities import Unit
     from isenthalp.valves.cases import KeepAbove
 
 
@@ -18,14 +22,16 @@ def _option(flag: str, help: str) -> Any:
     return typer.Option(flag, help=help, show_default=False)
 
 
-def _keep_above(lines: str | None, margin: str | None) -> "KeepAbove":
+def _keep_above(lines: str | None, margin: str | None, inhibitor: str | None) -> "KeepAbove":
     from isenthalp.units.quantities import split_quantity
-    from isenthalp.valves.cases import read_keep_above
+    from isenthalp.valves.cases import read_inhibitor, read_keep_above
 
     with blaming("--margin"):
         number, unit = split_quantity(margin or "0 K", "temperature difference")
+    with blaming("--inhibitor"):
+        inhibitor = None if inhibitor is None else read_inhibitor(inhibitor)
     with blaming("--keep-above"):
-        return read_keep_above(lines, unit.to_si(number))
+        return read_keep_above(lines, unit.to_si(number), inhibitor)
 
 
 def _quality(text: str | None) -> float:
@@ -51,7 +57,16 @@ def _check_inlet(T: str | None, p: str | None, quality: str | None, p_out: str |
         raise InputError('--p-out is missing. Give the outlet pressure, such as "16 barg".')
 
 
-def _lines(row: dict[str, Any], display: "Display") -> list[tuple[str, str | None]]:
+def _duty(watts: float | None, units: "list[Unit]") -> str | None:
+    if not watts:
+        return None
+    first, *others = (f"{float(f'{unit.from_si(watts):.5g}'):.12g} {unit.text}" for unit in units)
+    return f"{first} ({', '.join(others)})" if others else first
+
+
+def _lines(
+    row: dict[str, Any], display: "Display", duties: "list[Unit]"
+) -> list[tuple[str, str | None]]:
     from isenthalp.cli.answer import verdict
 
     def temperature(name: str) -> str | None:
@@ -73,12 +88,19 @@ def _lines(row: dict[str, Any], display: "Display") -> list[tuple[str, str | Non
             ("coldest outlet allowed", temperature("T_out_min_K")),
             ("inlet temperature needed", temperature("T_in_required_K")),
             ("preheating", "none is needed" if duty == 0 else display.show(duty, "enthalpy")),
+            ("duty", _duty(row.get("preheat_W"), duties)),
             ("preheat_status", verdict(row["preheat_reason"])),
         ]
+    if "inhibitor" in row:
+        dose = row["inhibitor_mass_fraction"]
+        text = "not known" if dose is None else f"{ceil(1000 * dose) / 10:g} mass%"
+        lines.append((f"{row['inhibitor']} in the water", "none is needed" if dose == 0 else text))
     return lines
 
 
-def _print_valve(row: dict[str, Any], display: "Display", notes: tuple[str, ...]) -> None:
+def _print_valve(
+    row: dict[str, Any], display: "Display", duties: "list[Unit]", notes: tuple[str, ...]
+) -> None:
     from isenthalp.cli.answer import print_answer
     from isenthalp.valves.wording import margins
 
@@ -91,7 +113,7 @@ def _print_valve(row: dict[str, Any], display: "Display", notes: tuple[str, ...]
     title = f"{row['fluid']} by {row['eos']}, {', '.join(filter(None, inlet))} to {outlet}"
     remarks = [f"Warning: {row['note']}"] if row["note"] else []
     remarks += margins(row, display.difference)
-    print_answer(title, _lines(row, display), [*remarks, *notes])
+    print_answer(title, _lines(row, display, duties), [*remarks, *notes])
 
 
 def valve(
@@ -112,6 +134,13 @@ def valve(
         _option("--keep-above", "The same, for the outlet's hydrate or dew point, or hydrate,dew."),
     ] = None,
     margin: Annotated[str | None, _option("--margin", 'How far above it: "3 K".')] = None,
+    inhibitor: Annotated[
+        str | None,
+        _option("--inhibitor", "methanol or MEG: the dose that keeps the margin to hydrate."),
+    ] = None,
+    flow: Annotated[
+        str | None, _option("--flow", 'Gives the preheating as a duty: "5000 Nm3/h", "2 kg/s".')
+    ] = None,
     cases: Annotated[
         Path | None, _option("--cases", "Solve each row of this CSV file or workbook.")
     ] = None,
@@ -124,6 +153,8 @@ def valve(
     method: Annotated[str | None, typer.Option(help="flash, ode, inlet, mean or outlet.")] = None,
     normalise: options.Normalise = False,
     c6_split: options.C6Split = None,
+    components: options.Components = None,
+    kij: options.Kij = None,
     units: options.Units = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -133,15 +164,33 @@ def valve(
     from isenthalp.cli.answer import first_row, print_json
     from isenthalp.formats.valve_table import valve_columns
     from isenthalp.units.display import choose_display, read_units
+    from isenthalp.units.flows import duty_units, read_flow, split_duty_units
+    from isenthalp.units.own_parameters import read_components, split_components
     from isenthalp.valves.cases import Cases, solve_cases
+    from isenthalp.valves.compositions import outlet_phases
+    from isenthalp.valves.wording import inhibitor_remarks
 
-    keep = _keep_above(keep_above, margin)
+    keep = _keep_above(keep_above, margin, inhibitor)
     lowest, lowest_units = read_option("--T-out-min", T_out_min, "temperature")
     if (T_out_min or keep.lines) and (cp not in ("auto", "eos") or method not in (None, "flash")):
         flag = "--T-out-min" if T_out_min else "--keep-above"
         raise InputError(f"{flag} uses the exact flash. Leave out --cp and --method.")
+    with blaming("--flow"):
+        rate = None if flow is None else read_flow(flow)
+    if rate and not (T_out_min or keep.lines or cases):
+        raise InputError("--flow gives the duty of preheating. Add --keep-above or --T-out-min.")
     with blaming("--units"):
-        asked = read_units(units)
+        duties, others = split_duty_units(units)
+        asked = read_units(others)
+    models = partial(
+        command_model,
+        eos=eos,
+        cp=cp,
+        normalise=normalise,
+        c6_split=c6_split,
+        components=components,
+        kij=kij,
+    )
     if cases:
         if T or p or p_out or quality or as_json:
             raise InputError(
@@ -151,9 +200,11 @@ def valve(
         from isenthalp.cli.valve_log import check_target, solve_file
         from isenthalp.steps.valve_logs import LogOptions
 
-        how = LogOptions(normalise, c6_split, lowest if T_out_min else None, keep)
+        with blaming("--component"):
+            own = read_components(split_components(components or ()))
+        how = LogOptions(normalise, c6_split, lowest if T_out_min else None, keep, rate, own)
         check_target(cases, to, overwrite)
-        solve_file(cases, to, fluid, eos, cp, method, how, asked)
+        solve_file(cases, to, fluid, models, method, how, asked, duties)
         return
 
     if to:
@@ -171,11 +222,15 @@ def valve(
         )
     given = np.array([[T_K], [p_Pa], [p_out_Pa], [_quality(quality)]])
     case = Cases(*given, T_out_min=np.array([lowest]) if T_out_min else None)  # type: ignore[misc]
-    answers = command_model(fluid, eos, cp, normalise, c6_split)
+    answers = models(fluid)
     label, model, notes = answers.label, answers.models[0], answers.notes
-    row = answers.valve(
-        lambda by: first_row(valve_columns(label, by, case, solve_cases(by, case, keep, method)))
-    )
+
+    def solve(by: "FluidModel") -> dict[str, Any]:
+        solved = solve_cases(by, case, keep, method)
+        row = first_row(valve_columns(label, by, case, solved, rate))
+        return row | {"phases": outlet_phases(by, case, solved)} if as_json else row
+
+    row = answers.valve(solve)
     if as_json:
         print_json(row, notes)
         return
@@ -183,4 +238,5 @@ def valve(
     celsius = read_option("", "0 degC", "temperature")[1]
     typed = [unit for unit in T_units + lowest_units if unit.factor != 1 or unit.offset] or celsius
     display = choose_display(asked, typed, p_units + p_out_units, model.fluid.substance.molar_mass)
-    _print_valve(row, display, notes)
+    notes = (*inhibitor_remarks(row, model.fluid.substance), *notes)
+    _print_valve(row, display, duties or (duty_units(rate) if rate else []), notes)

@@ -1,21 +1,23 @@
 """`isenthalp valve --cases`: solve a log, write its outlets, and sum them up."""
 
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
-from isenthalp.cli.options import command_model
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
 from isenthalp.export.spreadsheet import long_csv_text, write_csv_text, write_workbook
 from isenthalp.formats.valve_table import VALVES
 from isenthalp.labels import explain
+from isenthalp.query.answers import Answers
 from isenthalp.readers.dataset import Dataset
 from isenthalp.readers.reader import read_datasets
 from isenthalp.state.properties import FluidModel
-from isenthalp.steps.valve_logs import LogOptions, row_analyses, solve_log, stacked
+from isenthalp.steps.valve_logs import LogOptions, logged_flow, row_analyses, solve_log, stacked
+from isenthalp.units.flows import duty_units
 from isenthalp.units.quantities import Dimension, Unit, read_unit
 from isenthalp.words import counted
 
@@ -73,7 +75,9 @@ def _file_units(data: Dataset) -> ChosenUnits:
     return units
 
 
-def _converted(table: pd.DataFrame, units: ChosenUnits) -> dict[str, "pd.Series[float]"]:
+def _converted(
+    table: pd.DataFrame, units: ChosenUnits, duties: list[Unit]
+) -> dict[str, "pd.Series[float]"]:
     """Columns in these units, by their headings. SI needs none."""
     columns = {}
     for name, dimension in _CONVERTED.items():
@@ -88,12 +92,17 @@ def _converted(table: pd.DataFrame, units: ChosenUnits) -> dict[str, "pd.Series[
         for unit in units.get("enthalpy") or [read_unit("kJ/kg", "enthalpy")]:
             heat = table["preheat_J_per_kg" if unit.mass_power else "preheat_J_per_mol"]
             columns[f"preheat [{unit.text}]"] = heat / unit.factor
+    for unit in duties if "preheat_W" in table else ():
+        columns[f"duty [{unit.text}]"] = table["preheat_W"] / unit.factor
+    if "inhibitor" in table:
+        dose = 100 * table["inhibitor_mass_fraction"]
+        columns[f"{table['inhibitor'].iloc[0]} in the water [mass%]"] = dose
     return {heading: column.round(_DECIMALS) for heading, column in columns.items()}
 
 
-def _for_people(table: pd.DataFrame, units: ChosenUnits) -> pd.DataFrame:
+def _for_people(table: pd.DataFrame, units: ChosenUnits, duties: list[Unit]) -> pd.DataFrame:
     """The file's own columns, the answers in the reader's units, their verdict, and all in SI."""
-    converted = _converted(table, units)
+    converted = _converted(table, units, duties)
     analysis = [name for name in table if str(name).startswith(("x_", "w_"))]
     own = [name for name in table if name not in (*VALVES.columns, *analysis, *converted)]
     first = ["line", *own, *converted, "status", "reason", "note"]
@@ -117,6 +126,10 @@ def _summary(table: pd.DataFrame) -> list[str]:
     }
     if "preheat_J_per_mol" in table:
         findings["preheating is needed"] = table["preheat_J_per_mol"] > 0
+    if "inhibitor" in table:
+        findings["an inhibitor is needed, unless it is heated"] = (
+            table["inhibitor_mass_fraction"] > 0
+        )
     return lines + [f"  {rows(table[at])}: {text}." for text, at in findings.items() if at.any()]
 
 
@@ -124,14 +137,14 @@ def solve_file(
     path: Path,
     to: Path | None,
     fluid: str | None,
-    eos: str | None,
-    cp: str,
+    models: Callable[[str], Answers],
     method: str | None,
     how: LogOptions,
     asked: ChosenUnits,
+    duties: list[Unit],
 ) -> None:
     """Write the outlets to a file, or as CSV to standard output, and print a summary."""
-    named = command_model(fluid, eos, cp, how.normalise, how.c6_split) if fluid else None
+    named = models(fluid) if fluid else None
     logs, frames, notes = _read(path, named.models[0].fluid.substance if named else None), [], []
 
     def solve(data: Dataset, model: FluidModel) -> pd.DataFrame:
@@ -140,11 +153,15 @@ def solve_file(
         return frame
 
     for data in logs:
-        own = named or command_model(_own_fluid(data, how), eos, cp, how.normalise, how.c6_split)
+        own = named or models(_own_fluid(data, how))
         notes += [*data.notes, *own.notes]
         frames.append(own.valves(partial(solve, data)))
     table = stacked(frames)
-    sheet = _for_people(table, _file_units(logs[0]) | asked)
+    if flow := how.flow or logged_flow(logs[0])[0]:
+        duties = duties or duty_units(flow)
+    if how.flow and "preheat_W" not in table:
+        notes.append("The flow is not used: a duty needs --keep-above or --T-out-min.")
+    sheet = _for_people(table, _file_units(logs[0]) | asked, duties)
     if to is None:
         sys.stdout.write(long_csv_text(sheet))
     elif to.suffix.lower() == ".csv":

@@ -1,5 +1,6 @@
 """One entry of the config's `fluids`: which fluid it is, and which models it gets."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from isenthalp.compounds.catalog import blend, identify, is_same_fluid, missing_pairs
@@ -8,6 +9,7 @@ from isenthalp.config.schema import AUTO, Constants, DataEntry, FluidSection
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
+from isenthalp.fluids.components import Own, any_component, own_component
 from isenthalp.fluids.constants import Given, given_molar_mass, unlisted_substance
 from isenthalp.units.analyses import Analysis
 from isenthalp.units.compositions import read_analysis
@@ -77,10 +79,24 @@ def _check_structure(name: str, listed: Substance, constants: Constants) -> None
         raise InputError(f"the structure is not that of {listed.name}. Keep the right one of them.")
 
 
-def identify_fluid(key: str, section: FluidSection) -> tuple[Analysis, Given | None]:
+def own_components(section: FluidSection, fluids: Mapping[str, FluidSection]) -> Own:
+    """Those with constants in this section, or under the key of another fluid of the study."""
+    if unused := set(section.component_constants) - set(section.composition or ()):
+        raise InputError(f"{min(unused)} has component_constants, but is not in the composition.")
+    own = {}
+    for name in section.composition or ():
+        other = None if identify(name) else fluids.get(name)
+        if constants := section.component_constants.get(name) or (other and other.constants):
+            own[name] = own_component(name, _given(name, constants))
+        elif other and other.substance:
+            own[name] = any_component(other.substance)
+    return own
+
+
+def identify_fluid(key: str, section: FluidSection, own: Own) -> tuple[Analysis, Given | None]:
     """The fluid and, unless CoolProp is to supply them, the constants that the config gives."""
     if section.composition:
-        return read_analysis(section.composition, section.normalise, section.c6_split), None
+        return read_analysis(section.composition, section.normalise, section.c6_split, own), None
     name, constants = section.substance or key, section.constants
     stated = set(constants.model_dump(exclude_none=True)) if constants else set()
     # Constants make a fluid of one's own, whatever its key. Beside `substance`, those that only

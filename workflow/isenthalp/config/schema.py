@@ -79,6 +79,19 @@ def _margin(written: Any) -> float:
     return float(unit.to_si(number, None))
 
 
+def _inhibitor(name: str) -> str:
+    from isenthalp.valves.cases import read_inhibitor
+
+    return read_inhibitor(name)
+
+
+def _flow(written: Any) -> str:
+    from isenthalp.units.flows import read_flow
+
+    read_flow(written)
+    return str(written)
+
+
 def _split(written: Any) -> str:
     text = "/".join(map(str, written)) if isinstance(written, list) else str(written)
     read_split(text)
@@ -243,6 +256,8 @@ class FluidSection(Gridded):
     normalise: bool = False
     c6_split: Annotated[str, BeforeValidator(_split)] | None = None
     constants: Constants | None = None
+    component_constants: dict[str, Constants] = {}
+    kij: Annotated[dict[str, str], BeforeValidator(_fractions)] = {}
     eos: ModelNames | None = None
     data: DataEntries | None = None
     fit_to: Basis = "measured"
@@ -262,6 +277,8 @@ class FluidSection(Gridded):
     ] = []
     margin: Annotated[float, BeforeValidator(_margin)] = 0.0
     T_out_min: Temperature | None = None
+    inhibitor: Annotated[str, AfterValidator(_inhibitor)] | None = None
+    flow: Annotated[str, BeforeValidator(_flow)] | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -272,6 +289,10 @@ class FluidSection(Gridded):
             raise InputError("under valves, exclude needs lines. To use none, remove the file.")
         if (self.keep_above or self.T_out_min) and not self.valves:
             raise InputError("keep_above and T_out_min need a file under valves.")
+        if (self.inhibitor or self.flow) and not self.valves:
+            raise InputError("inhibitor and flow need a file under valves.")
+        if self.component_constants and not self.composition:
+            raise InputError("component_constants needs a composition. One fluid has constants.")
         if (self.valve_methods or self.valve_predictions) and not self.valves:
             raise InputError("valve_methods and valve_predictions need a file under valves.")
         return self

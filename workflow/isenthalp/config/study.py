@@ -9,15 +9,17 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from isenthalp.config.case import Case, choose_models, identify_fluid
+from isenthalp.config.case import Case, choose_models, identify_fluid, own_components
 from isenthalp.config.load import Document, read_yaml
 from isenthalp.config.schema import AUTO, Config, DataEntry, FluidSection
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Options, Substance
 from isenthalp.errors import InputError
+from isenthalp.fluids.components import is_unlisted
 from isenthalp.readers.sources import find_files, is_folder, is_passed_over
 from isenthalp.state.suitability import check_cp, check_model
 from isenthalp.units.analyses import for_models
+from isenthalp.units.own_parameters import read_kij, takes_kij
 from isenthalp.units.quantities import parse_quantity
 
 _CONFIG = Path("config/config.yaml")
@@ -120,7 +122,8 @@ def _check_grid(section: FluidSection, has_data: bool) -> None:
 
 
 def _check_models(case: Case, at: Locator) -> None:
-    section, substance, is_listed = case.section, case.substance, case.given is None
+    section, substance = case.section, case.substance
+    is_listed = case.given is None and not any(map(is_unlisted, substance.components))
     uses = [("eos", name, section.cp) for name in case.eos if name not in case.automatic]
     for where, name, cp in uses + [("valve_methods", v.eos, v.cp) for v in section.valve_methods]:
         with at(where):
@@ -162,7 +165,8 @@ def _case(
         name for name in ("constants", "composition", "substance") if getattr(section, name)
     ]
     with at(*defining[:1]):
-        analysis, given = identify_fluid(key, section)
+        own = own_components(section, config.fluids)
+        analysis, given = identify_fluid(key, section, own)
     section, data, valves = _input_files(folder, default, section, at)
     can_fit = bool(data) or section.fit_to == "reference"
     written = config.eos if section.eos is None else section.eos
@@ -175,11 +179,17 @@ def _case(
                 "constants, you may instead name an estimate such as eos: pr."
             )
         _check_grid(section, bool(data))
+    with at("kij"):
+        kij = read_kij(section.kij, analysis.substance, section.c6_split, own)
+        if kij and not any(takes_kij(MODELS[name], analysis.substance) for name in eos):
+            raise InputError("none of the fluid's models takes kij. Add pr, srk or bwrs to eos.")
     if given is None:
         analysis = for_models(analysis, eos)
     with at("boyle_density"):
         boyle = _boyle_density(section.boyle_density, analysis.substance)
-    substance = replace(analysis.substance, options=Options(boyle, section.b2, section.tcc_alpha))
+    substance = replace(
+        analysis.substance, options=Options(boyle, section.b2, section.tcc_alpha, kij)
+    )
     case = Case(key, section, substance, given, eos, automatic, data, valves, analysis.notes)
     _check_models(case, at)
     return case

@@ -79,10 +79,11 @@ def _u_kij(first: Component, second: Component, is_given: bool) -> float:
 
 
 @lru_cache(maxsize=64)
-def varied_mixtures(components: Components, kij: Kij, sign: int) -> list[Mixture]:
+def varied_mixtures(components: Components, kij: Kij, sign: int) -> list[tuple[set[str], Mixture]]:
     """Peng-Robinson with each independent error in turn, at one standard uncertainty.
 
     The pairs of two families err together, as those of CO2 with all alkanes do. So do all ω.
+    Each comes with the names of the components that it concerns.
     """
     model, given = MODELS["pr"], given_changes(components, kij)
     usual = mixture_of(model, components, kij).binary
@@ -92,5 +93,11 @@ def varied_mixtures(components: Components, kij: Kij, sign: int) -> list[Mixture
         group = groups.setdefault(frozenset(map(family_of, (first, second))), {})
         group[key] = usual[key] + sign * _u_kij(first, second, key in given)
     shifted = tuple(replace(c, omega=c.omega + sign * _U_OMEGA) for c in components)
-    varied = [altered_mixture(model, components, {**given, **group}) for group in groups.values()]
-    return [*varied, altered_mixture(model, shifted, given)]
+    varied = [
+        (
+            {name for key in group for name in key[:2]},
+            altered_mixture(model, components, {**given, **group}),
+        )
+        for group in groups.values()
+    ]
+    return [*varied, ({c.name for c in components}, altered_mixture(model, shifted, given))]

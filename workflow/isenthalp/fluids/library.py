@@ -18,6 +18,7 @@ from isenthalp.fluids.estimated import boyle_temperatures, estimated_isochore, r
 from isenthalp.fluids.fluid import ATMOSPHERE, Fluid, IdealGas, Saturation, Table
 
 _SAME_OMEGA = 0.02  # a listed ω may have been rounded to two digits
+_IN_MIXTURES = ("compound", "Tc", "pc", "omega", "cp0")  # what they use of a component
 _MINOR = 0.1  # mole fraction
 _HIGHEST_MELTING_P = 1e11  # Pa: far beyond every reference equation
 
@@ -181,7 +182,8 @@ def library_fluid(substance: Substance) -> Fluid:
     ideal, freezing = _ideal_gas(substance), _freezing(substance)
     fluid = Fluid(substance, ideal, saturation, freezing, isochore, not others, compound=compound)
     for name, other in others.items():
-        fluid.origins.update({f"{name}'s {key}": text for key, text in other.origins.items()})
+        if used := [f"{key} {other.origins[key]}" for key in _IN_MIXTURES if key in other.origins]:
+            fluid.origins[f"for {name},"] = ", ".join(used)
     # A minor component's estimates hardly matter to the whole.
     major = (others[c.name] for x, c in substance.parts if c.name in others and x > _MINOR)
     estimated = {key for other in major for key in other.estimated_constants}

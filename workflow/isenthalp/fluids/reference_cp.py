@@ -6,6 +6,7 @@ import numpy as np
 from isenthalp.arrays import Floats
 from isenthalp.compounds.catalog import missing_pairs
 from isenthalp.eos.substance import Component, Substance
+from isenthalp.fluids.components import is_unlisted
 from isenthalp.fluids.fluid import ATMOSPHERE
 from isenthalp.fluids.library import attempt, new_state
 from isenthalp.fluids.liquid_cp import LiquidCp
@@ -59,6 +60,8 @@ def reference_liquid_cp(substance: Substance) -> tuple[LiquidCp, ...]:
     reference equation if there is one.
     """
     parts = substance.components
+    if any(map(is_unlisted, parts)):
+        return ()
     low = max(new_state(Substance((part,))).Ttriple() for part in parts)
     high = min(part.Tc for part in parts) * (_HIGHEST_MIXED if len(parts) > 1 else _HIGHEST_PURE)
     T = np.linspace(low, high, _NODES)

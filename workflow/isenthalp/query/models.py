@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 from types import NoneType
@@ -14,6 +15,7 @@ from isenthalp.eos.registry import MODELS, find_model
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
 from isenthalp.fluids import quick_load
+from isenthalp.fluids.components import is_unlisted
 from isenthalp.formats.fits import StoredFit, read_fit
 from isenthalp.query.answers import Answers
 from isenthalp.state.named import named_model, refitted_model, unlisted_compound
@@ -21,6 +23,7 @@ from isenthalp.state.properties import FluidModel
 from isenthalp.units.analyses import Split, for_models
 from isenthalp.units.arguments import check_fluid, check_type
 from isenthalp.units.compositions import read_analysis
+from isenthalp.units.own_parameters import Constants, Pairs, read_components, read_kij, takes_kij
 
 FluidName = str | Mapping[str, float | str]
 
@@ -96,6 +99,8 @@ def choose_models(
     normalise: bool = False,
     c6_split: Split = None,
     quickly: bool = False,
+    constants: Constants | None = None,
+    kij: Pairs | None = None,
 ) -> Answers:
     """Without `eos`, the model is `reference` if there is one.
 
@@ -105,6 +110,13 @@ def choose_models(
     check_type("cp", cp, (str,), 'a name such as "auto"')
     check_type("normalise", normalise, (int, np.bool_, NoneType), "True or False")
     check_type("eos", eos, (str, PathLike, StoredFit, NoneType), "a model's name, a path or a fit")
+    check_type("constants", constants, (Mapping, NoneType), "a mapping by component")
+    check_type("kij", kij, (Mapping, NoneType), "a mapping such as {'methane/H2S': 0.08}")
+    is_stored = isinstance(eos, StoredFit) or (eos is not None and _is_place(eos))
+    if (constants or kij) and (is_stored or not (_is_composition(fluid) or blend(str(fluid)))):
+        raise InputError(
+            "kij and a component's constants are for a mixture and a model such as pr."
+        )
     if isinstance(eos, StoredFit):
         return _of_fit(fluid, eos, cp, normalise, c6_split)
     if eos is not None and _is_place(eos):
@@ -119,12 +131,26 @@ def choose_models(
     assert eos is None or isinstance(eos, str)
     if isinstance(fluid, str) and not ("=" in fluid or identify(fluid) or blend(fluid)):
         return _of_unlisted(fluid, eos, cp)
-    name, written = find_model(eos or "reference").name, read_analysis(fluid, normalise, c6_split)
+    own = read_components(constants)
+    written = read_analysis(fluid, normalise, c6_split, own)
+    if unused := [name for name, c in own.items() if c not in written.substance.components]:
+        raise InputError(f"constants are given for {unused[0]}, which is not in the mixture.")
+    if given := read_kij(kij, written.substance, c6_split, own):
+        options = replace(written.substance.options, kij=given)
+        written = written._replace(substance=replace(written.substance, options=options))
+    name = find_model(eos or ("pr" if given else "reference")).name
+    if given and not takes_kij(MODELS[name], written.substance):
+        raise InputError(f"{name} takes no kij. Choose pr, srk or bwrs.")
     substance, notes = for_models(written, [name])
-    if eos is None and (pairs := missing_pairs(substance)):
+    lacking = [c.name for c in substance.components if is_unlisted(c)]
+    lacking += [" with ".join(pair) for pair in missing_pairs(substance)]
+    if lacking and not (eos or given):
         name = "pr"
-        notes += (f"There is no reference equation for {' with '.join(pairs[0])}, so pr is used.",)
+        notes += (f"There is no reference equation for {lacking[0]}, so pr is used.",)
+    elif MODELS[name].is_reference and any(map(is_unlisted, substance.components)):
+        raise InputError(f"{name} has no equation for {lacking[0]}. Choose a cubic such as pr.")
     if quickly:
         quick_load.load_coolprop_quickly()
-    label = fluid if isinstance(fluid, str) else written.substance.name
-    return Answers(label, [named_model(substance, name, cp)], notes)
+    model = named_model(substance, name, cp)
+    notes += tuple(f"Constants {note}" for note in model.fluid.notes())
+    return Answers(fluid if isinstance(fluid, str) else written.substance.name, [model], notes)

@@ -44,7 +44,7 @@ _KEYS = {
     "recommended": (),
     "valves": (
         *("cp", "valve_methods", "valve_predictions", "keep_above", "margin", "T_out_min"),
-        *("c6_split", "normalise"),
+        *("c6_split", "normalise", "inhibitor", "flow"),
     ),
     "score": (*_GRID, "cp"),
     "figures": ("cp", "valve_predictions"),

@@ -16,6 +16,7 @@ from isenthalp.steps.notes import Outcome
 from isenthalp.steps.prepared import Prepared, usable_models
 from isenthalp.steps.settings import Settings
 from isenthalp.steps.valve_logs import LogOptions, given_columns, solve_log, stacked
+from isenthalp.units.flows import read_flow
 from isenthalp.valves.cases import KeepAbove
 from isenthalp.words import counted
 
@@ -56,8 +57,9 @@ def run(
 ) -> Outcome:
     study, key = Prepared.read(prepared), settings["fluid"]
     sources, remarks = read_sources(settings, "valves", study.fluid.substance)
-    keep = KeepAbove(tuple(settings["keep_above"]), settings["margin"])
-    how = LogOptions(settings["normalise"], settings["c6_split"], settings["T_out_min"], keep)
+    keep = KeepAbove(tuple(settings["keep_above"]), settings["margin"], settings["inhibitor"])
+    flow = read_flow(settings["flow"]) if settings["flow"] else None
+    how = LogOptions(settings["normalise"], settings["c6_split"], settings["T_out_min"], keep, flow)
     frames = []
     for label, (name, method, cp) in _variants(settings, fits).items():
         model, _ = study.model(settings, name, fits, cp)

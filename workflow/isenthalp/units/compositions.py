@@ -20,7 +20,9 @@ _TRACE_BASES = dict.fromkeys(["", "v", "vol", "volume", "v/v"], False)
 _BALANCE = ("balance", "bal", "rest")
 # A name, whose commas stand between digits as in 1,3-butadiene; then its fraction. A comma there is
 # a decimal one if it follows the first digits, unless a name such as 1-butene comes after it.
-_ENTRY = re.compile(r"(?:[^=;,]|(?<=\d),(?=\d+[,-]))+(?:=(?:\s*\d+,\d+(?![\d-]))?[^;,]*)?|=[^;,]*")
+_ENTRY = re.compile(
+    r"(?!,)(?:[^=;,]|(?<=\d),(?=\d+[,-]))+(?:=(?:\s*\d+,\d+(?![\d-]))?[^;,]*)?|=[^;,]*"
+)
 
 
 def _fraction(name: str, written: object) -> tuple[float, bool]:

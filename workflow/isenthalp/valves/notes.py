@@ -14,7 +14,7 @@ from isenthalp.valves.ph_flash import NO_SOLID, Outlet
 
 Texts = NDArray[np.object_]  # None where there is nothing to say
 
-NEAR_BOILING = "K of boiling"  # what that warning says, and no other
+NO_FREE_WATER = "the analysis has no free water"  # by which that warning is recognised
 
 
 def add_note(notes: Texts, where: Mask, text: str) -> None:
@@ -33,7 +33,7 @@ def outlet_notes(substance: Substance, outlet: Outlet) -> Texts:
     for i in np.flatnonzero(outlet.boiling_margin < NEAR_BOILING_K):
         distance = max(np.ceil(100 * outlet.boiling_margin[i]), 1) / 100
         notes[i] = (
-            f"The inlet is within {distance:.2f} {NEAR_BOILING}{taken.get(outlet.phase_in[i], '')}"
+            f"The inlet is within {distance:.2f} K of boiling{taken.get(outlet.phase_in[i], '')}"
             ". If it is saturated, give its quality in place of its temperature: --quality 0 for "
             "liquid, 1 for vapour."
         )
@@ -71,7 +71,7 @@ def add_hydrate_notes(
     add(
         inhibitors,
         has_line & ~(line.inhibitor > 0),
-        "The hydrate temperature is that without the {}, since the analysis has no free water.",
+        f"The hydrate temperature is that without the {{}}, since {NO_FREE_WATER}.",
     )
     add(
         inhibitors,

@@ -4,7 +4,10 @@ from collections.abc import Callable, Mapping
 from math import isnan
 from typing import Any
 
+from isenthalp.eos.substance import Substance
 from isenthalp.equilibrium.hydrate_model import ICE_POINT
+from isenthalp.equilibrium.inhibitors import inhibitor_of
+from isenthalp.valves.notes import NO_FREE_WATER
 
 # Within this, the error of the hydrate line or of the dew point may put the outlet on either side.
 _CLOSE = 1.0  # K
@@ -47,8 +50,9 @@ def margins(row: Mapping[str, Any], show: Callable[[float], str] = _kelvin) -> l
         sentences.append(f"{start}: {liquid}.")
     elif dew is not None and dew <= T:
         sentences.append(f"{side(dew, 'dew point')}{clear(dew, 'nothing condenses')}.")
-    elif dew is not None and row.get("reason") == "trace_solid":
-        sentences.append(f"{side(dew, 'dew or frost point')}: a trace freezes out.")
+    elif dew is not None and row.get("reason") in ("trace_solid", "freezes_out"):
+        solid = "a trace freezes out" if row["reason"] == "trace_solid" else "solid forms"
+        sentences.append(f"{side(dew, 'dew or frost point')}: {solid}.")
     elif dew is not None and row.get("phase") != "liquid":
         sentences.append(f"{side(dew, 'dew point')}, but is one dense phase. Warming splits it.")
     if hydrate is not None:
@@ -56,7 +60,21 @@ def margins(row: Mapping[str, Any], show: Callable[[float], str] = _kelvin) -> l
         outcome = forms if hydrate > T else clear(hydrate, "no hydrate forms")
         sentences.append(f"{side(hydrate, 'hydrate temperature')}{outcome}.")
         if hydrate < ICE_POINT:
-            sentences.append("A hydrate temperature below freezing is only a rough one.")
+            sentences.append("Over ice, a hydrate temperature below freezing is only a rough one.")
         if T < ICE_POINT:
-            sentences.append("The outlet is below freezing: free water turns to ice.")
+            sentences.append("The outlet is below freezing: uninhibited water turns to ice.")
+    if _number(row, "inhibitor_mass_fraction"):
+        sentences.append(
+            f"That much {row['inhibitor']} keeps the margin without heating. It must be in the "
+            "water behind the valve: add what the gas and the condensate carry off."
+        )
     return sentences
+
+
+def inhibitor_remarks(row: Mapping[str, Any], substance: Substance) -> list[str]:
+    """That an inhibitor in the analysis is counted, unless the row's note says otherwise."""
+    found = filter(None, map(inhibitor_of, (substance.written or substance).components))
+    names = " and ".join(inhibitor.name for inhibitor in found)
+    if not names or _number(row, "T_hydrate_K") is None or NO_FREE_WATER in (row["note"] or ""):
+        return []
+    return [f"The hydrate temperature allows for the {names} that reaches the free water."]
