@@ -95,7 +95,7 @@ def _from_parameters(valves: Valves, u_h: Floats) -> Floats:
     for (names, raised), (_, lowered) in zip(*both_ways, strict=True):
         rows = np.flatnonzero(~(is_told & (names <= set(NATURAL_GAS))))
         variance[rows] += _shift(valves.take(rows), raised, lowered, centre[rows]) ** 2
-    return np.sqrt(variance)
+    return np.asarray(np.sqrt(variance))
 
 
 def wet_uncertainty(valves: Valves, u_h: Floats) -> Floats:
