@@ -47,6 +47,11 @@ def test_each_compound_is_a_fluid_and_each_paper_a_set(tmp_path, form):
         assert {read_all(path, case.substance)[0].doi for path in paths} == set(PAPERS)
 
 
+def test_a_salt_keeps_the_name_that_its_table_gives_it(tmp_path):
+    text = long_table(FORMS["name and SMILES"]).replace("a;b;", "name;b;", 1)
+    assert "my-salt" in take_in(tmp_path / "study", [save(tmp_path, text)]).added
+
+
 @pytest.mark.slow
 def test_a_study_fits_the_papers_of_its_compound_as_sets(tmp_path):
     config = f"fluids: {{salt: {{constants: {{smiles: '{SALT}'}}, data: [all.csv]}}}}"

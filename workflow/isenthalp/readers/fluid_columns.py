@@ -20,6 +20,7 @@ from isenthalp.readers.tabular.numbers import is_missing
 from isenthalp.units.fluid_labels import FORMULA, agree, is_compound, stated_fluid
 
 _FLUID_HEADING = re.compile(r"(?i)fluid|substance|compound|gas|refrigerant")
+_NAME_HEADING = re.compile(r"(?i)(compound |chemical )?name")  # beside a code, any name will do
 
 
 def _names_fluids(cells: "pd.Series[str]", table: Readings, given: Substance | None) -> bool:
@@ -79,6 +80,7 @@ def by_fluid(table: Readings, given: Substance | None) -> list[Readings]:
     names = [name for name in table.extras if _names_fluids(table.extras[name], table, given)]
     if not names:
         return [table]
+    names += [n for n in table.extras if n not in names and _NAME_HEADING.fullmatch(str(n))]
     columns = filled_down(table.extras[names]).apply(_smiles_as_inchi)
     given = given or stated_fluid(table.about.fluid)
     headings = " and ".join(f"'{name}'" for name in columns)

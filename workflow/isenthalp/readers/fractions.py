@@ -12,7 +12,7 @@ from isenthalp.arrays import Floats, Mask
 from isenthalp.errors import InputError
 from isenthalp.readers.readings import Readings
 from isenthalp.readers.tabular.numbers import is_missing
-from isenthalp.units.analyses import entry_name
+from isenthalp.units.analyses import entry_name, is_usual_entry
 from isenthalp.units.fluid_labels import is_compound
 from isenthalp.units.quantities import is_unit
 from isenthalp.units.spelling import tidy
@@ -65,10 +65,13 @@ def _component_name(written: str, numbered: list[str]) -> str:
         written = written[1:-1]
     if written.isdecimal():
         return numbered[int(written) - 1] if 0 < int(written) <= len(numbered) else ""
+    if "=" in written or not (
+        written in numbered or is_usual_entry(written) or is_compound(written)
+    ):
+        return ""
     with suppress(InputError):
         return entry_name(written)
-    is_named = written in numbered or is_compound(written)
-    return written if is_named and "=" not in written else ""
+    return written
 
 
 def _scale(unit: str) -> float | None:
@@ -172,6 +175,8 @@ def check_other_columns(table: Readings, columns: list[FractionColumn]) -> list[
     """
     rows = slice(None, None, len(table.lines) // _ROWS_SUMMED + 1)
     extras = table.extras.iloc[rows].drop(columns=[column.heading for column in columns])
+    if not columns and sum(cell[:1].isdigit() for cell in extras.iloc[0]) < 2:
+        return []
     total = sum((np.nan_to_num(c.values[rows]) for c in columns), np.zeros(len(extras)))
     scale = max((column.scale for column in columns), default=1.0)
     is_whole = np.median(abs(1 - total)) <= _CLOSED

@@ -10,7 +10,8 @@ from isenthalp.readers.readings import Place
 from isenthalp.readers.tabular.grid import Grid
 from isenthalp.readers.tabular.numbers import is_missing
 from isenthalp.typeset import tidy
-from isenthalp.units.analyses import entry_name
+from isenthalp.units.analyses import entry_name, is_usual_entry
+from isenthalp.units.fluid_labels import is_compound
 
 _ROWS_SEARCHED = 100
 _BY_MOLE = re.compile(r"(?i)(?<![a-z/])mol(?!.*(w|mass))")
@@ -22,7 +23,8 @@ def _entry(label: str) -> str:
     """Return the entry of "Methane", "Hexanes Plus" or "Methane (C1)"; "" if it is none."""
     for name in (label, re.sub(r" ?\(.*\)$|, \w+\+?$", "", label)):
         with suppress(InputError):
-            return entry_name(name)
+            if is_usual_entry(name) or is_compound(name):
+                return entry_name(name)
     return ""
 
 

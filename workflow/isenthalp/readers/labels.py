@@ -26,5 +26,7 @@ def filled_down(labels: pd.DataFrame) -> pd.DataFrame:
 
 def groups_of(labels: pd.DataFrame) -> list[tuple[list[str], Ints]]:
     """Return each different row of labels with its positions, in the table's order."""
+    if all((cells == cells.iloc[0]).all() for _, cells in labels.items()):
+        return [(list(labels.iloc[0]), np.arange(len(labels)))]
     groups = map(np.asarray, labels.groupby(list(labels), sort=False).indices.values())
     return [(list(labels.iloc[rows[0]]), rows) for rows in sorted(groups, key=lambda g: g[0])]

@@ -104,10 +104,13 @@ def _names_phases(column: "pd.Series[str]") -> bool:
 
 def _without_rejected(table: Readings) -> Readings:
     """An instrument, or whoever compiled the table, may mark the rows that are wrong."""
-    for name in list(table.extras):
-        if not any(label[0].isdigit() for label in first_labels(table.extras[name])[:2]):
-            is_marked = table.extras[name].str.fullmatch(_REJECTED, case=False).to_numpy()
-            table = table.without(is_marked, f"the column '{name}' marks it as wrong")
+    for name, cells in table.extras.items():
+        if not any(label[0].isdigit() for label in first_labels(cells)[:2]):
+            marks = [s for s in cells.unique() if re.fullmatch(_REJECTED, s, re.IGNORECASE)]
+            reason = f"the column '{name}' marks it as wrong"
+            table = (
+                table.without(table.extras[name].isin(marks).to_numpy(), reason) if marks else table
+            )
     return table
 
 

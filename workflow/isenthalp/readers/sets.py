@@ -20,7 +20,7 @@ _SOURCE_HEADING = re.compile(
     r"(?i)(data ?)?(source|set)|(doi|ref|reference|citation|paper|author|lab|laboratory)s?\.?"
 )
 _CITATION = re.compile(r"(?!(?i:mon|tue|wed|thu|fri|sat|sun)\b)[^\W\d_]{2}[^\d]*(19|20)\d\d(?!\d)")
-_ROWS_COMPARED = 20_000
+_ROWS_COMPARED = 5000
 _CLEARLY_LARGER = 5  # times the scatter among the rows that share a label
 _NEGLIGIBLE = 1e-4  # a relative difference below what laboratories agree to
 # Laboratories seldom differ by more than this, so the rows are of another fluid or state.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from isenthalp.compounds.catalog import blend, find_component, identify
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
-from isenthalp.fluids.components import Own, any_component, is_compound_name, own_named
+from isenthalp.fluids.components import Own, any_component, is_compound_name, own_named, spelled_out
 from isenthalp.typeset import tidy
 from isenthalp.units.stand_ins import Shares, replaced, stand_in_note, stand_ins
 
@@ -74,6 +74,15 @@ def _without_formula(name: str) -> str:
     if carbons in ("4", "5") and not (prefix or plus):
         raise InputError(f"{name} is ambiguous: it has isomers. Write i{name} or n{name}.")
     return f"{prefix}C{carbons}{plus}"
+
+
+def is_usual_entry(name: str) -> bool:
+    """Whether it is a fluid of CoolProp, a cut or a usual abbreviation. No list is searched."""
+    is_formula = name.upper() in _USUAL_ISOMERS or _ALKANE_FORMULA.fullmatch(
+        re.sub(r"[ _-]", "", name)
+    )
+    is_listed = identify(name) or plus_fraction(name) or blend(name)
+    return bool(is_listed or is_formula or spelled_out(name) != name)
 
 
 def entry_name(name: str, own: Own | None = None) -> str:
