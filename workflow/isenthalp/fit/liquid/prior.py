@@ -77,7 +77,7 @@ def _weights(distance: Floats, liquid: Ints, bandwidth: float) -> Floats:
     while True:
         weights = np.exp(((abs(distance).min() ** 2) - distance**2) / (2 * bandwidth**2))
         by_liquid = np.bincount(liquid, weights) / weights.sum()
-        if by_liquid @ by_liquid <= 1 / _FEWEST_LIQUIDS or bandwidth > 1:
+        if by_liquid @ by_liquid <= 1 / _FEWEST_LIQUIDS or not bandwidth <= 1:
             return np.asarray(weights / weights.sum())
         bandwidth *= 1.2
 

@@ -50,7 +50,7 @@ def is_cold_liquid(fluid: Fluid, data: Observations) -> Mask:
     """Whether each placed point is a density, sound speed or cp of a liquid well below Tc."""
     liquid = np.isin(data.quantity, (RHO, W, CP)) & (data.p > 0) & (data.phase == Phase.LIQUID)
     is_dense = data.value > _LEAST_REDUCED_DENSITY * fluid.substance.rhoc
-    liquid &= is_dense | (data.quantity != RHO)
+    liquid &= np.isfinite(data.value) & (is_dense | (data.quantity != RHO))
     return np.asarray(liquid & (data.T <= HIGHEST_REDUCED_T * fluid.Tc))
 
 
