@@ -1,4 +1,4 @@
-"""What all fits share. Data are computed from CoolProp's reference equations, which are the truth."""
+"""What all fits share. The data and the truth are from CoolProp's reference equations."""
 
 from dataclasses import replace
 

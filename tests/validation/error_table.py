@@ -134,6 +134,17 @@ def learn(compared):
     )
 
 
+def usual():
+    """The standard uncertainties of a series that has the usual scatter, and states none."""
+    yield ["Quantity", "Sample", "Compounds", "Scatter, %", "Offset, %", "Slope in ln T, %"]
+    for _, row in pd.read_csv(TABLE, comment="#").iterrows():
+        lone = {"stated": row["unstated"], "scatter": row["scatter"], "offset": 0}
+        lone |= {"other_stated": np.nan, "other_scatter": np.nan}
+        sizes = [row[f"{law}_tail"] * np.sqrt(_variance(law, lone, row, False)) for law in LAWS]
+        figures = (f"{100 * size:.2g}" for size in (row["scatter"], *sizes[:2]))
+        yield [f"`{row['quantity']}`", row["sample"], row["compounds"], *figures]
+
+
 def write(compared):
     TABLE.write_text(HEAD + learn(compared).to_csv(index=False, float_format="%.3g"))
 
