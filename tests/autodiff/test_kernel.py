@@ -21,13 +21,15 @@ def evaluate(monkeypatch):
         values = [*fresh.residual(T, rho), *fresh.isotherms(T)(rho), fresh.energy(T, rho)]
         if known.model.parameters:
             values += list(fresh.gradient(T, rho, equation.Residual(T, rho, T, rho)).T)
-        return np.array(values), bool(vars(fresh._symbolic.newton).get("_compiled"))
+        return np.array(values), any(fresh._symbolic.newton._actions.values())
 
     return run
 
 
 @pytest.mark.parametrize("eos", [name for name, model in MODELS.items() if model.function])
-def test_compiled_loops_give_the_same_bits(eos, evaluate):
+@pytest.mark.parametrize("short", [0, np.inf], ids=["quickly", "optimised"])
+def test_compiled_loops_give_the_same_bits(eos, short, evaluate, monkeypatch):
+    monkeypatch.setattr(tape, "_SHORT", short)
     (compiled, was_compiled), (plain, also) = evaluate(eos, 0), evaluate(eos, np.inf)
     assert was_compiled and not also
     assert np.array_equal(compiled, plain, equal_nan=True)

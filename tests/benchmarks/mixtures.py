@@ -1,5 +1,8 @@
 """Time the public calls on mixtures beside pyaga8 and CoolProp, which get fewer cases."""
 
+import subprocess
+import sys
+
 import CoolProp.CoolProp as coolprop
 import numpy as np
 
@@ -12,6 +15,17 @@ from validation.stations import LEAN
 RICH = "C1=0.8,C2=0.08,C3=0.05,nC4=0.03,nC5=0.01,N2=0.01,CO2=0.02"
 STATES, LOG_ROWS, WET_VALVES = 200_000, 100_000, 500
 FOR_PYAGA8, FOR_COOLPROP = 20_000, 20
+
+
+_FIRST_CALL = f"""
+import time, numpy as np, isenthalp
+random = np.random.default_rng(0)
+T, p = random.uniform(270, 320, {STATES}), random.uniform(2e6, 10e6, {STATES})
+isenthalp.properties("argon", 300, 1e6)  # loads CoolProp and pandas
+start = time.process_time()
+isenthalp.properties("{LEAN}", T, p, "gerg2008")
+print(time.process_time() - start)
+"""
 
 
 def one_phase():
@@ -31,6 +45,12 @@ def one_phase():
     yield (
         "`gerg2008` with its phase test, seven components, against a loop over pyaga8",
         f"{theirs / ours:.1f}× ({ours:.2f} against {theirs:.1f} µs)",
+    )
+    runs = (subprocess.check_output([sys.executable, "-c", _FIRST_CALL]) for _ in range(3))
+    first = 1e6 * min(map(float, runs)) / STATES
+    yield (
+        f"The same, in a first call on {STATES:,} states, with its compiling",
+        f"{theirs / first:.1f}× ({first:.2f} against {theirs:.1f} µs)",
     )
 
 

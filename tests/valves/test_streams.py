@@ -245,3 +245,12 @@ def test_a_study_with_a_cut_a_kij_an_inhibitor_and_a_flow(tmp_path):
     assert row.T_out_K == pytest.approx(alone.T_out_K, abs=1e-3)
     assert row.inhibitor_mass_fraction == pytest.approx(alone.inhibitor_mass_fraction, abs=1e-3)
     assert row.preheat_W == pytest.approx(row.preheat_J_per_kg) and row.preheat_W > 0
+
+
+def test_gerg2008_has_a_u_for_a_pure_fluid_and_is_flagged_in_a_very_cold_liquid():
+    T = [100, 250, 360]
+    ours, true = (isenthalp.properties("propane", T, 2e6, eos) for eos in ("gerg2008", "reference"))
+    error = abs(ours["mu_JT_K_per_Pa"] - true["mu_JT_K_per_Pa"])
+    assert (error < 2 * ours["u_mu_JT_K_per_Pa"]).all()
+    assert ours["status"].tolist() == ["extrapolated", "ok", "ok"]
+    assert isenthalp.properties("C3=0.95,C2=0.05", 100, 2e6, "gerg2008")["status"][0] != "ok"

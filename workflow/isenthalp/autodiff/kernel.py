@@ -14,25 +14,58 @@ from typing import Any
 
 import llvmlite.binding as llvm
 import numpy as np
-from llvmlite import ir
 
 from isenthalp.autodiff.instruction import Step, Values
 
 _LANES = 8  # doubles in the widest registers; LLVM splits them where those are narrower
-_EXACT = {operator.add: "fadd", operator.mul: "fmul", operator.truediv: "fdiv", np.sqrt: "sqrt"}
-_DOUBLE, _INDEX = ir.DoubleType(), ir.IntType(64)
-_VECTOR = ir.VectorType(_DOUBLE, _LANES)
+_VECTOR = f"<{_LANES} x double>"
+_EXACT: dict[Callable[..., Any], str] = {
+    operator.add: f"fadd {_VECTOR} {{}}, {{}}",
+    operator.mul: f"fmul {_VECTOR} {{}}, {{}}",
+    operator.truediv: f"fdiv {_VECTOR} {{}}, {{}}",
+    np.sqrt: f"call {_VECTOR} @llvm.sqrt.v{_LANES}f64({_VECTOR} {{}})",
+}
+# `arrays` has the addresses of the inputs and then of the outputs. The last pass may overlap the
+# one before, so that none runs over their end.
+_LOOP = f"""
+declare {_VECTOR} @llvm.sqrt.v{_LANES}f64({_VECTOR})
+define void @loop(i64 %count, ptr %scalars, ptr %arrays) {{
+entry:
+%last = sub i64 %count, {_LANES}
+br label %body
+body:
+%at = phi i64 [0, %entry], [%next, %body]
+BODY
+%ahead = add i64 %at, {_LANES}
+%fits = icmp slt i64 %ahead, %last
+%next = select i1 %fits, i64 %ahead, i64 %last
+%more = icmp slt i64 %at, %last
+br i1 %more, label %body, label %end
+end:
+ret void
+}}"""
+_ADDRESS = """%a{slot} = getelementptr ptr, ptr %arrays, i64 {place}
+%b{slot} = load ptr, ptr %a{slot}
+%p{slot} = getelementptr double, ptr %b{slot}, i64 %at"""
+_SCALAR = f"""%a{{slot}} = getelementptr double, ptr %scalars, i64 {{place}}
+%b{{slot}} = load double, ptr %a{{slot}}
+%c{{slot}} = insertelement {_VECTOR} undef, double %b{{slot}}, i32 0
+%v{{slot}} = shufflevector {_VECTOR} %c{{slot}}, {_VECTOR} undef,
+    <{_LANES} x i32> zeroinitializer"""
 _SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_void_p, ctypes.c_void_p)
 
 
-def _machine_code(module: ir.Module) -> Any:
+def _machine_code(module: str, optimised: bool) -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     llvm.check_jit_execution()
     machine = llvm.Target.from_default_triple().create_target_machine(
-        cpu=llvm.get_host_cpu_name(), features=llvm.get_host_cpu_features().flatten(), jit=True
+        cpu=llvm.get_host_cpu_name(),
+        features=llvm.get_host_cpu_features().flatten(),
+        jit=True,
+        opt=2 * optimised,
     )
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(str(module)), machine)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(module), machine)
     engine.finalize_object()
     return engine
 
@@ -41,57 +74,40 @@ class _Loop:
     """Exact steps, from the slots that they read to those of theirs that are `wanted`."""
 
     def __init__(
-        self, steps: list[Step], scalars: Collection[int], wanted: Collection[int]
+        self, steps: list[Step], scalars: Collection[int], wanted: Collection[int], optimised: bool
     ) -> None:
         made = {step.target for step in steps}
         read = sorted({slot for step in steps for slot in step.operands} - made)
         self._scalars = [slot for slot in read if slot in scalars]
         self._inputs = [slot for slot in read if slot not in scalars]
         self._outputs = sorted(made.intersection(wanted))
-        self._engine = _machine_code(self._module(steps))
+        self._engine = _machine_code(self._module(steps), optimised)
         self._function = _SIGNATURE(self._engine.get_function_address("loop"))
 
-    def _module(self, steps: list[Step]) -> ir.Module:
-        """loop(count, the scalars' values, the addresses of the inputs and then the outputs)."""
-        module, doubles = ir.Module(), _DOUBLE.as_pointer()
-        sqrt = ir.Function(module, ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.sqrt.v{_LANES}f64")
-        kind = ir.FunctionType(ir.VoidType(), [_INDEX, doubles, doubles.as_pointer()])
-        function = ir.Function(module, kind, "loop")
-        count, scalars, arrays = function.args
-        entry, body, end = (function.append_basic_block() for _ in range(3))
-        code = ir.IRBuilder(entry)
-        last = code.sub(count, _INDEX(_LANES))
-        code.branch(body)
-        code.position_at_end(body)
-        at, places = code.phi(_INDEX), self._inputs + self._outputs
-        values: Values = {}
+    def _module(self, steps: list[Step]) -> str:
+        """LLVM's text of the loop. llvmlite's own builder would take longer than the compiler."""
+        places = {slot: i for i, slot in enumerate(self._inputs + self._outputs)}
+        scalars = {slot: i for i, slot in enumerate(self._scalars)}
+        lines: list[str] = []
+        loaded = {step.target for step in steps}
 
-        def address(slot: int) -> Any:
-            start = code.load(code.gep(arrays, [_INDEX(places.index(slot))]))
-            return code.bitcast(code.gep(start, [at]), _VECTOR.as_pointer())
-
-        def value(slot: int) -> Any:
-            if slot in self._scalars:
-                one = code.load(code.gep(scalars, [_INDEX(self._scalars.index(slot))]))
-                first = code.insert_element(_VECTOR(None), one, _INDEX(0))
-                return code.shuffle_vector(
-                    first, first, ir.VectorType(ir.IntType(32), _LANES)(None)
-                )
-            return values[slot] if slot in values else code.load(address(slot), align=8)
+        def locate(slot: int) -> None:
+            lines.append(_ADDRESS.format(slot=slot, place=places[slot]))
 
         for step in steps:
-            name, operands = _EXACT[step.function], [value(slot) for slot in step.operands]
-            result = code.call(sqrt, operands) if name == "sqrt" else getattr(code, name)(*operands)
-            values[step.target] = result
-            if step.target in self._outputs:
-                code.store(result, address(step.target), align=8)
-        # The last pass may overlap the one before, so that none runs over the arrays' end.
-        ahead = code.add(at, _INDEX(_LANES))
-        at.add_incoming(_INDEX(0), entry)
-        at.add_incoming(code.select(code.icmp_signed("<", ahead, last), ahead, last), body)
-        code.cbranch(code.icmp_signed("<", at, last), body, end)
-        ir.IRBuilder(end).ret_void()
-        return module
+            for slot in dict.fromkeys(step.operands):
+                if slot in scalars and slot not in loaded:
+                    lines.append(_SCALAR.format(slot=slot, place=scalars[slot]))
+                elif slot not in loaded:
+                    locate(slot)
+                    lines.append(f"%v{slot} = load {_VECTOR}, ptr %p{slot}, align 8")
+                loaded.add(slot)
+            operands = (f"%v{slot}" for slot in step.operands)
+            lines.append(f"%v{step.target} = " + _EXACT[step.function].format(*operands))
+            if step.target in places:
+                locate(step.target)
+                lines.append(f"store {_VECTOR} %v{step.target}, ptr %p{step.target}, align 8")
+        return _LOOP.replace("BODY", "\n".join(lines))
 
     def __call__(self, live: Values) -> None:
         inputs = [np.ascontiguousarray(live[slot], dtype=float) for slot in self._inputs]
@@ -108,10 +124,12 @@ class _Loop:
 
 
 def compile_steps(
-    steps: Sequence[Step], scalars: Collection[int], wanted: Collection[int]
+    steps: Sequence[Step], scalars: Collection[int], wanted: Collection[int], optimised: bool = True
 ) -> list[Callable[[Values], None]]:
     """Actions that give the `wanted` slots. Each step runs as late as it can, and so the last
     loop does nearly all, and little passes through memory.
+
+    Code that is not `optimised` is made five times as fast, and runs a third slower.
     """
     turn: dict[int, int] = defaultdict(int)  # counted from the end: even for a loop, odd for numpy
     for step in reversed(steps):
@@ -125,5 +143,5 @@ def compile_steps(
             actions += [step.run for step in group]
         else:
             later = {slot for step in steps if turn[step.target] < now for slot in step.operands}
-            actions.append(_Loop(list(group), scalars, later.union(wanted)))
+            actions.append(_Loop(list(group), scalars, later.union(wanted), optimised))
     return actions

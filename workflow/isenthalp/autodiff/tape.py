@@ -8,7 +8,7 @@ and spends 60 ns a state on its calls. A tape that has had much work is compiled
 
 import operator
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,8 @@ import symengine as se
 from isenthalp.arrays import Floats
 from isenthalp.autodiff.instruction import Step, Values
 from isenthalp.eos.model import Expr
+
+Actions = list[Callable[[Values], None]]
 
 _FUNCTIONS: dict[type, Callable[..., Any]] = {
     se.log: np.log,
@@ -29,7 +31,11 @@ _FUNCTIONS: dict[type, Callable[..., Any]] = {
 }
 _ROOT = 40  # the exponents of GERG-2008 are fortieths: one root then serves for them all
 _LONG = 256  # states in one call
-_WORTH_COMPILING = 200_000  # states in all
+# When compiling repays its time: quickly after so many states times steps, and with optimisation
+# after so many states. The bits are the same throughout.
+_WORTH_COMPILING = 8_000_000
+_WORTH_OPTIMISING = 1_000_000
+_SHORT = 200  # steps: optimising these costs next to nothing
 
 
 class Tape:
@@ -41,6 +47,7 @@ class Tape:
         self._constants: Values = {}
         self._steps: list[list[Step]] = [[] for _ in groups]
         self._work = 0
+        self._actions: dict[bool, Actions] = {}  # by whether they are optimised
         self._inputs = [[self._new(s, stage) for s in group] for stage, group in enumerate(groups)]
         self._outputs = [self._emit(se.sympify(output)) for output in outputs]
         self._spent = self._last_uses()
@@ -67,28 +74,38 @@ class Tape:
         def function(*inputs: Floats) -> list[Any]:
             if middle.size >= _LONG:
                 self._work += middle.size
-                if self._work >= _WORTH_COMPILING and self._compiled:
-                    return self._run_compiled(constants, np.broadcast_arrays(middle, *inputs))
+                if actions := self._compiled():
+                    arrays = np.broadcast_arrays(middle, *inputs)
+                    return self._run_compiled(actions, constants, arrays)
             return self.finish(before(), *inputs)
 
         return function
 
-    def _run_compiled(self, constants: Values, inputs: Sequence[Floats]) -> list[Any]:
+    def _run_compiled(
+        self, actions: Actions, constants: Values, inputs: Sequence[Floats]
+    ) -> list[Any]:
         slots, shape = [*self._inputs[1], *self._inputs[2]], inputs[0].shape
         live = constants | {slot: x.ravel() for slot, x in zip(slots, inputs, strict=True)}
-        for action in self._compiled:
+        for action in actions:
             action(live)
         return [live[s].reshape(shape) if self._stage_of[s] else live[s] for s in self._outputs]
 
-    @cached_property
-    def _compiled(self) -> list[Callable[[Values], None]]:
-        from isenthalp.autodiff.kernel import compile_steps
-
-        scalars = {slot for slot, stage in enumerate(self._stage_of) if not stage}
-        try:
-            return compile_steps(self._steps[1] + self._steps[2], scalars, self._outputs)
-        except OSError:  # a hardened system may forbid making machine code
+    def _compiled(self) -> Actions:
+        """Empty until the work so far repays compiling."""
+        length = len(self._steps[1]) + len(self._steps[2])
+        if self._work * length < _WORTH_COMPILING:
             return []
+        optimised = length < _SHORT or self._work >= _WORTH_OPTIMISING
+        if optimised not in self._actions:
+            from isenthalp.autodiff.kernel import compile_steps
+
+            steps = self._steps[1] + self._steps[2]
+            scalars = {slot for slot, stage in enumerate(self._stage_of) if not stage}
+            try:
+                self._actions[optimised] = compile_steps(steps, scalars, self._outputs, optimised)
+            except OSError:  # a hardened system may forbid making machine code
+                self._actions[optimised] = []
+        return self._actions[optimised]
 
     def _last_uses(self) -> dict[int, set[int]]:
         needed = set(self._outputs)
@@ -113,14 +130,15 @@ class Tape:
     def _apply(self, function: Callable[..., Any], *operands: int) -> int:
         key = (function, operands)
         if key not in self._slots:
-            stage = max(self._stage_of[slot] for slot in operands)
+            stage = max(map(self._stage_of.__getitem__, operands))
             self._steps[stage].append(Step(function, self._new(key, stage), operands))
         return self._slots[key]
 
     def _emit(self, node: Expr) -> int:
-        if node not in self._slots:
-            self._slots[node] = self._translate(node)
-        return self._slots[node]
+        slot = self._slots.get(node)  # hashing and comparing an expression are slow
+        if slot is None:
+            slot = self._slots[node] = self._translate(node)
+        return slot
 
     def _translate(self, node: Expr) -> int:
         if node.is_Number or node is se.E or node is se.pi:
@@ -165,5 +183,7 @@ class Tape:
     def _whole_power(self, slot: int, n: int) -> int:
         if n <= 1:
             return slot if n else self._constant(1)
-        half = self._whole_power(slot, n // 2)
-        return self._apply(operator.mul, half, self._whole_power(slot, n - n // 2))
+        if (key := ("power", slot, n)) not in self._slots:
+            halves = (self._whole_power(slot, k) for k in (n // 2, n - n // 2))
+            self._slots[key] = self._apply(operator.mul, *halves)
+        return self._slots[key]

@@ -7,6 +7,7 @@ Kunz and Wagner, J. Chem. Eng. Data 57 (2012) 3032, doi:10.1021/je300655b.
 
 from functools import partial
 from itertools import combinations
+from math import inf
 
 import numpy as np
 
@@ -106,7 +107,11 @@ def _mixing(components: Components, changes: Binary) -> MultiFluid:
     )
 
 
-_NORMAL_RANGE = Range(T=(90, 450), p_max=35e6, extended_p_max=70e6)
+# Below this, μJT of liquid ethane, propane and the butanes leaves their reference equations'.
+_LOWEST_REDUCED_T = 0.35
+_NORMAL_RANGE = Range(
+    reduced_T=(_LOWEST_REDUCED_T, inf), T=(90, 450), p_max=35e6, extended_p_max=70e6
+)
 MODELS = [
     Model(
         "gerg2008",

@@ -175,7 +175,10 @@ class UnfittedUncertainty(Uncertainty):
 
     @property
     def origin(self) -> Origin:
-        if self._model.is_reference and self._cp_choice in ("auto", "eos", "reference"):
+        # GERG-2008's short equations of pure fluids are up to a quarter off in μJT.
+        has_better = not (self._model.library or self._fluid.substance.is_mixture)
+        is_best = self._model.is_reference and not has_better
+        if is_best and self._cp_choice in ("auto", "eos", "reference"):
             return "none"
         return "distance to the reference" if self._grid else "errors for similar fluids"
 
