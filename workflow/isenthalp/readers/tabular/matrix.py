@@ -162,6 +162,11 @@ def _aligned(grid: Grid) -> list[list[str]]:
     return rows
 
 
+def _order(label: _Label) -> tuple[float, str]:
+    digits = (split_number(label.value) or ("0",))[0].replace(",", ".")
+    return float(digits) if digits.count(".") < 2 else 0.0, label.value
+
+
 def _block(row: list[str], start: int, width: int) -> range:
     """Return the columns under a label: up to the next cell of its row that holds anything."""
     following = (j for j in range(start + 1, len(row)) if row[j])
@@ -190,7 +195,7 @@ def unstacked(grid: Grid, place: Place) -> tuple[Grid, Place] | None:
     shared: list[str] = []
     titled = ""
     for start, end in pairwise([*bands, len(rows)]):
-        labels = sorted(bands[start], key=lambda label: (len(label.value), label.value))
+        labels = sorted(bands[start], key=_order)
         first = next(
             (i for i in range(start + 1, end) if grid.is_data[i] or _starts_with_number(rows[i])),
             end,
