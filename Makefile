@@ -27,6 +27,7 @@ validation: .venv/installed-dev
 
 prior: .venv/installed-dev
 	cd tests && ../$(BIN)/python -m validation.error_table
+	cd tests && ../$(BIN)/python -m validation.cp_groups
 	cd tests && ../$(BIN)/python -m validation.prior
 	cd tests && ../$(BIN)/python -m validation.liquid_prior
 

@@ -12,8 +12,8 @@ from isenthalp.eos.fitted import Fit
 from isenthalp.eos.registry import MODELS
 from isenthalp.errors import InputError
 from isenthalp.fluids.constants import Given, unlisted_substance
-from isenthalp.fluids.cp_ladder import family_of
 from isenthalp.fluids.fluid import Fluid
+from isenthalp.fluids.groups import family_of
 from isenthalp.fluids.unlisted import unlisted_fluid
 from isenthalp.labels import CP_SOURCES
 from isenthalp.numerics.region import Region
@@ -101,7 +101,7 @@ def test_a_listed_melting_point_far_above_the_data_is_dropped():
 def test_a_misprinted_table_loses_to_an_estimate():
     """Zábranský's entry for this ester gives 8000 J/(mol K), about twenty times its estimates."""
     best = min(unlisted("methyl decanoate").liquid_cp, key=lambda curve: curve.u)
-    assert best.source == "rowlinson-poling"
+    assert best.source == "structure"
 
 
 def test_an_estimated_cp0_is_named_and_enters_u():

@@ -125,13 +125,16 @@ CP_ORIGINS = {
     "crc": CpSource("table", "the CRC Handbook's value", 0.04),
     "poling": CpSource("table", "Poling's table", 0.03),
     "rowlinson-poling": CpSource("estimate", "Rowlinson and Poling's estimate"),
-    "dadgostar-shaw": CpSource("estimate", "Dadgostar and Shaw's estimate"),
+    "dadgostar-shaw": CpSource("estimate", "Dadgostar and Shaw's estimate"),  # in old files only
     "mixing-rule": CpSource("estimate", "an estimate from the components' heat capacities"),
     "typical-liquid": CpSource("estimate", "that of a typical liquid of its molar volume", 0.2),
     "cp0-trc": CpSource("ideal gas", "TRC's table for the ideal gas", 0.01),
     "cp0-poling": CpSource("ideal gas", "Poling's table for the ideal gas", 0.015),
     "cp0-joback": CpSource("ideal gas", "Joback's estimate for the ideal gas", 0.04),
     "cp0-lastovka-shaw": CpSource("ideal gas", "Lastovka and Shaw's estimate for the ideal gas"),
+    "structure": CpSource("estimate", "the estimate from its structure"),
+    "formula": CpSource("estimate", "the estimate from its formula"),
+    "salt-volume": CpSource("estimate", "that of a typical salt of its molar volume"),
 }
 CP_SOURCES = list(CP_ORIGINS)
 

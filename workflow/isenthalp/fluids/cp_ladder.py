@@ -5,66 +5,49 @@ Each has a relative standard uncertainty, set so that about 95 % of compounds li
 """
 
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from isenthalp.arrays import Floats
 from isenthalp.compounds.formula import formula_atoms
-from isenthalp.compounds.structure import is_salt, matches
 from isenthalp.eos.substance import R, Substance
 from isenthalp.fluids import joback, lookup
 from isenthalp.fluids.estimated import smoothed_ideal_gas
 from isenthalp.fluids.fluid import IdealGas
+from isenthalp.fluids.group_cp import group_cp
+from isenthalp.fluids.groups import Family, family_of
 from isenthalp.fluids.liquid_cp import ROOM_T, LiquidCp
 from isenthalp.labels import CP_ORIGINS
 
-Family = Literal["hydrocarbon", "halogenated", "polar", "amine", "hydroxyl", "other"]
-
 
 class _OfFamily(NamedTuple):
-    exponent: float  # d ln cp/d ln T of the liquid near room temperature
-    u_exponent: float
     u_rowlinson_poling: float
-    u_dadgostar_shaw: float
     u_lastovka_shaw: float
 
 
 # From the compounds of Zábranský's tables, and for the last column those of TRC's.
 _FAMILIES: dict[Family, _OfFamily] = {
-    "hydrocarbon": _OfFamily(0.58, 0.2, 0.05, 0.12, 0.05),
-    "halogenated": _OfFamily(0.4, 0.3, 0.09, 0.28, 0.5),
-    "polar": _OfFamily(0.46, 0.2, 0.08, 0.2, 0.07),
-    "amine": _OfFamily(0.3, 0.25, 0.18, 0.2, 0.07),
-    "hydroxyl": _OfFamily(0.9, 0.4, 0.18, 0.25, 0.07),
-    "other": _OfFamily(0.45, 0.4, 0.22, 0.4, 0.5),
+    "hydrocarbon": _OfFamily(0.05, 0.05),
+    "halogenated": _OfFamily(0.09, 0.5),
+    "polar": _OfFamily(0.08, 0.07),
+    "amine": _OfFamily(0.18, 0.07),
+    "hydroxyl": _OfFamily(0.18, 0.07),
+    "salt": _OfFamily(0.22, 0.5),
+    "inorganic": _OfFamily(0.22, 0.5),
+    "other": _OfFamily(0.22, 0.5),
 }
-_HALOGENS = {"F", "Cl", "Br", "I"}
-_ORGANIC = {"C", "H", "O", "N", "S", *_HALOGENS}
-_HYDROXYL, _AMINE = "[OX2;!H0]", "[#7X3;!H0]"  # SMARTS of an O and an N with a hydrogen
 _SIMPLE_OMEGA = 0.22  # ammonia, at 0.25, has the lowest ω of the liquids that associate
 _RATIO_LIMITS = (0.4, 0.9)  # of T/Tc, between which corresponding states are used
 
+_USUAL_EXPONENT = (0.45, 0.4)  # d ln cp/d ln T and its uncertainty, where there is no estimate
+
 _U_CONFIRMED = 0.01  # of a table that a second one agrees with
-_CONTRADICTED = 2.0  # times an estimate's uncertainty
+_U_PER_GAP = 0.6  # of a table that an estimate contradicts: the table is more often right
+_MISPRINT = 6.0  # times the estimate's uncertainty: no sum of groups is that far off
 _OVERLAP_K = 10.0  # how near two tables must come to be compared
 _U_SLOPE = 0.08  # tables that agree at room temperature may be 4 % apart at 400 K
-
-
-def family_of(formula: str, inchi: str) -> Family:
-    """The class of a compound, as far as its formula and its structure (either may be "") tell."""
-    elements = set(formula_atoms(formula)) if formula else set()
-    if "C" not in elements or elements - _ORGANIC or is_salt(inchi):
-        return "other"
-    if elements & {"O", "N"} and not inchi:
-        return "other"
-    if "O" in elements and matches(inchi, _HYDROXYL):
-        return "hydroxyl"
-    if "N" in elements and matches(inchi, _AMINE):
-        return "amine"
-    if elements & _HALOGENS:
-        return "halogenated"
-    return "hydrocarbon" if elements == {"C", "H"} else "polar"
+_U_BEYOND = 1.5  # times the uncertainty of the estimate's slope, since cp curves beyond a table
 
 
 def _is_physical(sampled: lookup.Sampled) -> bool:
@@ -96,51 +79,96 @@ def ideal_gas(substance: Substance, family: Family) -> IdealGas:
     return replace(smoothed, source=best.source, relative_u=u)
 
 
-def _curve(sampled: lookup.Sampled, u: float, family: Family) -> LiquidCp:
-    usual = _FAMILIES[family]
-    T, cp = sampled.T.tolist(), sampled.cp.tolist()
-    return LiquidCp(sampled.source, T, cp, u, usual.exponent, usual.u_exponent, _U_SLOPE)
+def _curve(sampled: lookup.Sampled, u: float, estimate: LiquidCp | None) -> LiquidCp:
+    """Where the values end, cp goes on with the slope of the estimate."""
+    source, T, cp = sampled.source, sampled.T.tolist(), sampled.cp.tolist()
+    if estimate is None or T[0] > estimate.T[-1]:
+        return LiquidCp(source, T, cp, u, *_USUAL_EXPONENT, _U_SLOPE)
+    if len(T) == 1:
+        values = np.array(estimate.values) * cp[0] / estimate.cp(sampled.T)
+        return replace(estimate, source=source, values=values.tolist(), u=u)
+    ends = sampled.T[[0, -1]]
+    exponent = np.diff(np.log(estimate.cp(ends))) / np.diff(np.log(ends))
+    return LiquidCp(source, T, cp, u, float(exponent[0]), _U_BEYOND * estimate.u_slope, _U_SLOPE)
 
 
-def _gap(first: LiquidCp, second: LiquidCp) -> float | None:
-    """|ln| of their ratio, as near room temperature as both reach; None if they do not meet."""
-    low, high = max(first.T[0], second.T[0]), min(first.T[-1], second.T[-1])
-    if low > high + _OVERLAP_K:
-        return None
-    T: Floats = np.clip([ROOM_T], min(low, high), max(low, high))
+def _nearest_room_temperature(low: float, high: float) -> Floats:
+    return np.clip([ROOM_T], min(low, high), max(low, high))
+
+
+def _gap(first: LiquidCp, second: LiquidCp, T: Floats) -> float:
     return float(abs(np.log(first.cp(T) / second.cp(T)))[0])
 
 
-def tabulated_liquid_cp(cas: str, family: Family, estimates: list[LiquidCp]) -> list[LiquidCp]:
-    """Each is as uncertain as it is far from the nearest other table.
+def _nearest_other(table: LiquidCp, tables: list[LiquidCp]) -> float:
+    """Its least gap to another table, as near room temperature as both reach; else infinity."""
+    gaps = [np.inf]
+    for other in tables:
+        low, high = max(table.T[0], other.T[0]), min(table.T[-1], other.T[-1])
+        if other is not table and low <= high + _OVERLAP_K:
+            gaps.append(_gap(table, other, _nearest_room_temperature(low, high)))
+    return min(gaps)
 
-    One that stands alone is checked against the best estimate, which catches gross misprints.
+
+def _against(table: LiquidCp, estimate: LiquidCp) -> tuple[float, float]:
+    """Their gap, and the estimate's uncertainty there. An estimate reaches any temperature."""
+    T = _nearest_room_temperature(table.T[0], table.T[-1])
+    return _gap(table, estimate, T), float(estimate.relative_u(T)[0])
+
+
+def _is_misprint(table: LiquidCp, estimate: LiquidCp | None, ideal: IdealGas) -> bool:
+    T = _nearest_room_temperature(table.T[0], table.T[-1])
+    if ideal.is_known and table.cp(T)[0] < (1 - 2 * ideal.relative_u) * ideal.cp(T)[0]:
+        return True
+    gap, u = _against(table, estimate) if estimate else (0.0, 1.0)
+    return gap > _MISPRINT * u
+
+
+def _checked_u(table: LiquidCp, tables: list[LiquidCp], estimate: LiquidCp | None) -> float:
+    """A table is as uncertain as it is far from the nearest other. The estimate checks a lone one.
+
+    An estimate that agrees rules out the large errors, for which a table's own u has to allow.
     """
-    estimate = min(estimates, key=lambda curve: curve.u, default=None)
-    found = filter(_is_physical, lookup.liquid_tables(cas))
-    tables = [_curve(sampled, CP_ORIGINS[sampled.source].u, family) for sampled in found]
-    checked = []
-    for table in tables:
-        gaps = [_gap(table, other) for other in tables if other is not table]
-        nearest = min((gap for gap in gaps if gap is not None), default=None)
-        if nearest is None and estimate and (gap := _gap(table, estimate)):
-            nearest = gap if gap > _CONTRADICTED * estimate.u else None
-        checked.append(table if nearest is None else replace(table, u=max(_U_CONFIRMED, nearest)))
-    return checked
+    if (nearest := _nearest_other(table, tables)) < np.inf:
+        return max(_U_CONFIRMED, nearest)
+    if estimate is None:
+        return table.u
+    gap, u = _against(table, estimate)
+    return max(min(table.u, float(np.hypot(_U_CONFIRMED, u / 2))), _U_PER_GAP * gap)
 
 
-def estimated_liquid_cp(substance: Substance, ideal: IdealGas, family: Family) -> list[LiquidCp]:
-    """By corresponding states and from the formula, as far as each has what it needs."""
-    usual, found = _FAMILIES[family], []
-    if substance.has_critical_point and ideal.is_known:
-        T = np.linspace(*_RATIO_LIMITS, 21) * substance.Tc
-        is_simple = family == "other" and substance.omega < _SIMPLE_OMEGA and not _atoms(substance)
-        u = _FAMILIES["halogenated" if is_simple else family].u_rowlinson_poling
-        if (
-            ideal.relative_u > CP_ORIGINS["cp0-joback"].u
-        ):  # u holds that much of cp0's error already
-            u = float(np.hypot(u, ideal.relative_u))
-        found.append((lookup.rowlinson_poling(T, substance.Tc, substance.omega, ideal.cp(T)), u))
-    if atoms := _atoms(substance):
-        found.append((lookup.dadgostar_shaw(atoms, substance.molar_mass), usual.u_dadgostar_shaw))
-    return [_curve(sampled, u, family) for sampled, u in found if _is_physical(sampled)]
+def _corresponding_states(
+    substance: Substance, ideal: IdealGas, family: Family, estimate: LiquidCp | None
+) -> LiquidCp | None:
+    if not (substance.has_critical_point and ideal.is_known):
+        return None
+    T = np.linspace(*_RATIO_LIMITS, 21) * substance.Tc
+    is_simple = substance.omega < _SIMPLE_OMEGA and not _atoms(substance)
+    u = _FAMILIES["halogenated" if is_simple else family].u_rowlinson_poling
+    if ideal.relative_u > CP_ORIGINS["cp0-joback"].u:  # u holds that much of cp0's error already
+        u = float(np.hypot(u, ideal.relative_u))
+    sampled = lookup.rowlinson_poling(T, substance.Tc, substance.omega, ideal.cp(T))
+    return _curve(sampled, u, estimate) if _is_physical(sampled) else None
+
+
+def liquid_cp(substance: Substance, ideal: IdealGas) -> tuple[tuple[LiquidCp, ...], list[str]]:
+    """The tables and estimates of the liquid's cp, and the sources that are taken for misprints."""
+    part = substance.components[0]
+    Tc = substance.Tc if substance.has_critical_point else np.inf
+    groups = group_cp(part.formula, part.inchi, Tc) if part.formula else None
+    states = _corresponding_states(substance, ideal, family_of(part.formula, part.inchi), groups)
+    found = filter(_is_physical, lookup.liquid_tables(part.cas) if part.cas else ())
+    tables = [_curve(table, table.u or CP_ORIGINS[table.source].u, groups) for table in found]
+    estimate = groups or states
+    misprints = [
+        table.source
+        for table in tables
+        if _nearest_other(table, tables) > 2 * table.u and _is_misprint(table, estimate, ideal)
+    ]
+    tables = [table for table in tables if table.source not in misprints]
+    tables = [replace(table, u=_checked_u(table, tables, estimate)) for table in tables]
+    estimates = [curve for curve in (groups, states) if curve]
+    if tables:  # an estimate is no better than its distance from them
+        gaps = [min(_against(table, curve)[0] for table in tables) for curve in estimates]
+        estimates = [replace(c, u=max(c.u, gap)) for c, gap in zip(estimates, gaps, strict=True)]
+    return (*tables, *estimates), misprints

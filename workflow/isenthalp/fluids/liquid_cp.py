@@ -8,6 +8,7 @@ from isenthalp.arrays import Floats
 
 ROOM_T = 298.15  # K
 _SLOPE_PER_U = 4.0  # the error of a curve's d ln cp/d ln T, in units of its relative uncertainty
+_CURVATURE_PER_SLOPE = 1.5  # the error of its second-order term, in units of `u_slope`
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class LiquidCp:
             np.full(len(T), self.u),
             min(_SLOPE_PER_U * self.u, self.u_exponent) * (inside - inside.mean()),
             self.u_slope * self.from_room_temperature(T),
+            _CURVATURE_PER_SLOPE * self.u_slope * self.from_room_temperature(T) ** 2,
             self.u_exponent * np.minimum(beyond, 0),
             self.u_exponent * np.maximum(beyond, 0),
         ]

@@ -4,6 +4,8 @@ This is slow to import and loads that package's tables, so it is imported only w
 """
 
 from collections.abc import Callable, Iterator
+from functools import cache
+from importlib.resources import files
 from typing import NamedTuple
 
 import chemicals
@@ -20,6 +22,7 @@ _PARTLY_PREDICTED = {"PSRK", "PINAMARTINES", "YAWS", "ACENTRIC_DEFINITION"}
 # within them.
 _AGREEMENT = {"Tc": 0.02, "Pc": 0.15, "Vc": 0.15}
 _LEAST_LISTS_TO_OVERRULE = 3
+_U_OF_GRADE = {"V": 0.03, "VI": 0.06}  # of Zábranský's two worst grades
 _NODES = 24  # temperatures at which a table's equation is sampled
 _STANDARD_T = 298.15  # K
 _JOBACK_SPAN = (250.0, 1000.0)  # K, over which its cubic is used
@@ -37,6 +40,7 @@ class Sampled(NamedTuple):
     source: str  # one of CP_SOURCES
     T: Floats
     cp: Floats
+    u: float = 0.0  # relative, if the source grades its entries
 
 
 def _values(constant: str, cas: str) -> list[Found]:
@@ -91,6 +95,14 @@ def _sampled(source: str, cp: Callable[[float], float], low: float, high: float)
     return Sampled(source, T, np.array([cp(temperature) for temperature in T]))
 
 
+@cache
+def _zabransky_grades() -> dict[str, str]:
+    """The worst grade of each compound's entries, which the package's own loader drops."""
+    text = (files(chemicals) / "Heat Capacity" / "Zabransky.tsv").read_text(encoding="utf-8")
+    rows = [line.split("\t") for line in text.splitlines()[1:]]
+    return {row[0].strip(): row[3].strip() for row in sorted(rows, key=lambda row: row[3])}
+
+
 def liquid_tables(cas: str) -> Iterator[Sampled]:
     """The liquid's cp at low pressure, by each evaluated table that lists it."""
     tables = (
@@ -99,7 +111,8 @@ def liquid_tables(cas: str) -> Iterator[Sampled]:
         heat_capacity.zabransky_dict_sat_s,  # along the boiling curve
     )
     if spline := next((table[cas] for table in tables if cas in table), None):
-        yield _sampled("zabransky", spline.force_calculate, spline.Tmin, spline.Tmax)
+        sampled = _sampled("zabransky", spline.force_calculate, spline.Tmin, spline.Tmax)
+        yield sampled._replace(u=_U_OF_GRADE.get(_zabransky_grades()[cas], 0.0))
     perry = heat_capacity.Cp_data_Perry_Table_153_100
     if cas in perry.index:
         *terms, low, high = perry.loc[[cas]].iloc[0, 1:].astype(float)
@@ -139,14 +152,6 @@ def rowlinson_poling(T: Floats, Tc: float, omega: float, cp0: Floats) -> Sampled
     """The liquid's cp by corresponding states, from that of the ideal gas."""
     cp = [heat_capacity.Rowlinson_Poling(t, Tc, omega, c) for t, c in zip(T, cp0, strict=True)]
     return Sampled("rowlinson-poling", T, np.array(cp))
-
-
-def dadgostar_shaw(atoms: float, molar_mass: float) -> Sampled:
-    """The liquid's cp from the number of atoms in a unit of mass."""
-    grams = 1e3 * molar_mass
-    return _sampled(
-        "dadgostar-shaw", lambda T: heat_capacity.Dadgostar_Shaw(T, atoms / grams, grams), 250, 450
-    )
 
 
 def lastovka_shaw(atoms: float, molar_mass: float) -> Sampled:

@@ -20,7 +20,9 @@ from isenthalp.fluids.fluid import (
     IdealGas,
     Saturation,
 )
+from isenthalp.fluids.groups import family_of
 from isenthalp.fluids.vapour_pressure import acentric_factor, with_vapour_pressures
+from isenthalp.labels import CP_ORIGINS
 
 _NO_POINTS = np.zeros(0)
 _UNITS = {"Tc": (1, " K"), "pc": (1e6, " MPa"), "omega": (1, ""), "rhoc": (1, " mol/m3")}
@@ -206,7 +208,7 @@ def unlisted_fluid(
         known.origins = {"compound": found} | known.origins
     _drop_absurd(known, substance.components[0].formula)
     substance = _with_critical_point(substance, known)
-    family = cp_ladder.family_of(substance.components[0].formula, compound.inchi)
+    family = family_of(substance.components[0].formula, compound.inchi)
 
     ideal, saturation, isochore = IdealGas.unknown(), None, ([0.0], [0.0])
     if substance.has_critical_point:
@@ -217,8 +219,10 @@ def unlisted_fluid(
             ideal = cp_ladder.ideal_gas(substance, family)
     if ideal.source:
         known.origins["cp0"] = f"by {ideal.source}, to {100 * ideal.relative_u:.2g} %"
-    estimates = cp_ladder.estimated_liquid_cp(substance, ideal, family)
-    tables = cp_ladder.tabulated_liquid_cp(entry.cas, family, estimates) if entry else []
+    liquid_cp, misprints = cp_ladder.liquid_cp(substance, ideal)
+    if misprints:
+        wrong = " and ".join(CP_ORIGINS[source].wording for source in misprints)
+        known.origins["cp"] = f"without {wrong}, which the structure contradicts"
     unknown_melting = 0.1 * substance.Tc if substance.has_critical_point else UNKNOWN_MELTING_K
     fluid = Fluid(
         substance,
@@ -227,7 +231,7 @@ def unlisted_fluid(
         ([0.0], [known.values.get("T_triple", unknown_melting)]),
         isochore,
         has_reference=False,
-        liquid_cp=(*tables, *estimates),
+        liquid_cp=liquid_cp,
         T_boil=known.values.get("T_boil"),
         origins=known.origins,
         estimated_constants=tuple(known.estimated),
