@@ -105,3 +105,7 @@ def test_no_hydrate_is_told_from_an_unknown_one(gas, p, known):
     assert (
         np.isnan(line(gas, p)[0]) and hydrate_line(read_fluid(gas), np.array([p])).known[0] == known
     )
+
+
+def test_the_glycol_that_a_dried_gas_carries_over_does_not_lower_the_line():
+    assert line("C1=balance,water=40 ppm,MEG=5 ppm", 7e6) == pytest.approx(line("C1", 7e6))

@@ -39,7 +39,7 @@ def shift_errors(labels=None):
     cases = cases[cases["label"].isin(labels or cases["label"])].copy()
     for (gas, inhibitor), own in cases.groupby(["gas", "inhibitor"]):
         dry, p = read_fluid(gas), 1e5 * own["p_bar"].to_numpy(float)
-        wet = read_fluid(f"{dry.name},water=1,{inhibitor}=1", normalise=True)
+        wet = read_fluid(f"{gas};water=1;{inhibitor}=1", normalise=True)
         amounts = {c.name: x for x, c in dry.parts} | {"Water": own["water"]}
         x = pd.DataFrame({c.name: amounts.get(c.name, own["moles"]) for c in wet.components})
         x = x.div(x.sum(axis=1), axis=0).to_numpy()

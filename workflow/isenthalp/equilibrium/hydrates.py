@@ -116,19 +116,20 @@ class _Stream:
         # Where the stream is one phase, this costs a single flash.
         return root(T, split=True) if len(self.components) > 1 else T
 
-    def in_free_water(self, T: Floats, p: Floats) -> Solution:
-        """Each inhibitor's mole fraction in the aqueous liquid; zero where there is none."""
-        names = [component.name for component in self.components]
+    def aqueous_liquid(self, T: Floats, p: Floats) -> tuple[Mask, Solution]:
+        """Where there is one, and each inhibitor's share of its water and inhibitors."""
+        water = [component.name for component in self.components].index("Water")
         places = {each: i for i, c in enumerate(self.components) if (each := inhibitor_of(c))}
-        state, water = (
-            flash_pT(self.srk, np.nan_to_num(T, nan=_FIRST_T), p, self.z),
-            names.index("Water"),
-        )
+        state = flash_pT(self.srk, np.fmax(T, LOWEST_T), p, self.z)
         liquid = state.present & (state.reduced_density > 1)
         aqueous = np.where(liquid, state.x[:, [water, *places.values()]].sum(axis=1), 0)
         x, total = state.x[aqueous.argmax(axis=0), :, np.arange(len(p))].T, aqueous.max(axis=0)
-        is_free = (total > 0.5) & (self.z[water] > 0)
-        return {each: np.where(is_free, x[i] / total, 0) for each, i in places.items()}
+        exists = total > 0.5
+        return exists, {each: np.where(exists, x[i] / total, 0) for each, i in places.items()}
+
+    def without_inhibitors(self) -> "_Stream":
+        z = np.where([[bool(inhibitor_of(c))] for c in self.components], 0, self.z)
+        return _Stream(self.components, z / z.sum(axis=0))
 
     @property
     def is_inhibited(self) -> bool:
@@ -139,8 +140,12 @@ class _Stream:
         """The hydrate temperature, and the mass fraction of inhibitor in the free water there."""
         dry, w = self.dry(), np.zeros(len(p))
         T = dry.line(p, {})
-        for _ in range(_PARTITIONS if self.is_inhibited else 0):
-            x = self.in_free_water(np.fmax(T, LOWEST_T), p)
+        if not self.is_inhibited:
+            return T, w
+        # The glycol that a dried gas carries over would not protect water that gets into it.
+        is_wet = self.without_inhibitors().aqueous_liquid(T, p)[0]
+        for _ in range(_PARTITIONS):
+            x = {each: share * is_wet for each, share in self.aqueous_liquid(T, p)[1].items()}
             T, total = dry.line(p, x), np.asarray(sum(x.values()))
             w = np.asarray(sum(v * each.mass_fraction(total) for each, v in x.items()))
             w /= np.where(total > 0, total, 1)

@@ -39,6 +39,12 @@ def spelled_out(name: str) -> str:
     return _SHORT_NAMES.get(name.strip() if len(name.strip()) < 3 else name.strip().upper(), name)
 
 
+def plain_name(component: Component) -> str:
+    """As "carbon dioxide" for CoolProp's CarbonDioxide. A code such as R32 is kept."""
+    name = re.sub(r"(?<!Iso)(?<!Cyclo)(?<=[a-z])(?=[A-Z])", " ", component.name)
+    return name.lower() if re.search("[a-z]{3}", name) else name
+
+
 def is_compound_name(name: str) -> bool:
     compound = named(spelled_out(name))
     return bool(compound.known or compound.record or compound.inchi)
@@ -67,6 +73,10 @@ def own_component(name: str, given: Given) -> Component:
         raise InputError(
             f"'{name}' is {known.name}, whose constants are known. Choose another name."
         )
+    if not (
+        given.molar_mass or given.formula or given.smiles or given.inchi or is_compound_name(name)
+    ):
+        raise InputError(f"{name} needs its molar_mass, Tc, pc and omega.")
     (component,) = _looked_up(name, given).substance.components
     if component.formula:
         return component

@@ -8,7 +8,7 @@ from isenthalp.compounds.catalog import blend, find_component, missing_pairs, su
 from isenthalp.eos.gerg2008 import COMPONENTS as NATURAL_GAS_COMPONENTS
 from isenthalp.eos.substance import Component, Substance
 from isenthalp.eos.water import joins_water
-from isenthalp.fluids.components import is_unlisted
+from isenthalp.fluids.components import is_unlisted, plain_name
 
 Shares = dict[Component, float]  # mole fractions
 
@@ -114,7 +114,7 @@ def stand_ins(substance: Substance, models: Collection[str]) -> dict[Component, 
 
 
 def stand_in_note(minor: Component, shares: Shares, models: Collection[str]) -> str:
-    parts = [f"{100 * x:.4g} mol% {c.name}" if x < 1 else c.name.lower() for c, x in shares.items()]
+    parts = [f"{100 * x:.4g} mol% {c.name}" if x < 1 else plain_name(c) for c, x in shares.items()]
     lacking = " or ".join(m for m in models if m == "reference" or m.startswith("gerg2008"))
     return (
         f"{minor.name} is counted as {', '.join(parts)}, since {lacking} has no parameters for it "

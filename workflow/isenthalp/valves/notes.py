@@ -8,6 +8,7 @@ from isenthalp.eos.substance import Component, Substance
 from isenthalp.equilibrium.hydrate_formers import Role, role_of
 from isenthalp.equilibrium.hydrates import HydrateLine
 from isenthalp.equilibrium.inhibitors import MOST_INHIBITOR, inhibitor_of
+from isenthalp.fluids.components import plain_name
 from isenthalp.labels import Phase
 from isenthalp.valves.mixture import NEAR_BOILING_K
 from isenthalp.valves.ph_flash import NO_SOLID, Outlet
@@ -22,7 +23,7 @@ def add_note(notes: Texts, where: Mask, text: str) -> None:
 
 
 def _named(components: list[Component]) -> str:
-    names = [c.name.lower() if c.name.istitle() else c.name for c in components]
+    names = [plain_name(c) for c in components]
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
@@ -46,7 +47,7 @@ def outlet_notes(substance: Substance, outlet: Outlet) -> Texts:
 def add_hydrate_notes(
     notes: Texts, substance: Substance, fractions: Floats | None, line: HydrateLine
 ) -> None:
-    """On what the hydrate temperature leaves out. A stream with no known guest gets none."""
+    """On what the hydrate temperature leaves out. A refrigerant, say, gets none."""
     z = np.broadcast_to(
         substance.fractions if fractions is None else fractions,
         (len(notes), len(substance.components)),
@@ -60,11 +61,14 @@ def add_hydrate_notes(
     def those(*roles: Role) -> list[Component]:
         return [c for c in substance.components if role_of(c) in roles]
 
+    def total(*roles: Role) -> Floats:
+        return np.asarray(z[:, [role_of(c) in roles for c in substance.components]].sum(axis=1))
+
     if not those(Role.GUEST):
         return
     add(
         those(Role.POSSIBLE_GUEST) or those(Role.WEAK_GUEST),
-        ~line.known,
+        ~line.known & (total(Role.GUEST) > total(Role.POSSIBLE_GUEST, Role.WEAK_GUEST)),
         "The hydrate temperature is not known: {} may enter the hydrate, and the model lacks it.",
     )
     inhibitors, has_line = list(filter(inhibitor_of, substance.components)), np.isfinite(line.T)

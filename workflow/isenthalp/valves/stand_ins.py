@@ -21,6 +21,7 @@ from isenthalp.valves.uncertainty import is_too_uncertain
 
 _ALIKE = 0.1  # in ln p, of the dew and bubble pressures by Raoult's law: about 1.5 K
 _SAME_DEW_POINT = 1.0  # K
+_SMALL_SHIFT = 10.0  # K: up to here the rest of the stream, and so the better model, still matters
 _NO_EFFECT = 0.05  # K
 
 
@@ -62,7 +63,8 @@ def with_written_analysis(
 
     real, lumped = (first_condensation(models[k], p_out[rows], of_rows(k, rows)) for k in (0, 1))
     sets[rows] = np.isfinite(real) & ~(abs(real - lumped) <= _SAME_DEW_POINT)
-    T_dew[sets] = real[sets[rows]]
+    shifted = np.where(abs(real - lumped) < _SMALL_SHIFT, T_dew[rows] + real - lumped, np.nan)
+    T_dew[sets] = np.where(np.isnan(shifted), real, shifted)[sets[rows]]
 
     may_be_wet = (outlet.vapour_fraction[rows] < 1) | (outlet.T[rows] < T_dew[rows])
     rows = rows[may_be_wet & np.isfinite(outlet.T[rows])]
