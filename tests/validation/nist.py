@@ -56,7 +56,7 @@ def _conditions(block, point):
     return [float(found.get(name) or "nan") for name in ("Temperature, K", "Pressure, kPa")]
 
 
-def _block_rows(block, molar_mass):
+def _block_rows(block, molar_mass, properties):
     phases = {_text(e, ["ePhase"]) for e in block.findall(_NS + "PhaseID")}
     if any(phase.startswith(("Crystal", "Glass", "Ideal", "Liquid crystal")) for phase in phases):
         return
@@ -67,9 +67,9 @@ def _block_rows(block, molar_mass):
             for tag in ("Prediction", "CriticalEvaluation")
         )
         direct = _text(declared, ["ePresentation"]).startswith("Direct")
-        if name not in _PROPERTIES or computed or not direct:
+        if name not in properties or computed or not direct:
             continue
-        quantity, factor, power = _PROPERTIES[name]
+        quantity, factor, power = properties[name]
         phase, factor = _text(declared, ["PropPhaseID", "ePropPhase"]), factor * molar_mass**power
         for point in block.findall(_NS + "NumValues"):
             T, p = _conditions(block, point)
@@ -81,7 +81,7 @@ def _block_rows(block, molar_mass):
                     yield quantity, phase, saturated, T, 1e3 * p, *(factor * v for v in values)
 
 
-def _paper_rows(file):
+def _paper_rows(file, properties=_PROPERTIES):
     try:
         root = ElementTree.parse(file).getroot()
     except ElementTree.ParseError:  # a few files are not well-formed
@@ -101,7 +101,7 @@ def _paper_rows(file):
         except (ValueError, KeyError):
             continue
         if about[0] and molar_mass:
-            for row in _block_rows(block, molar_mass):
+            for row in _block_rows(block, molar_mass, properties):
                 yield *paper, *about, molar_mass, number, *row
 
 
@@ -120,3 +120,13 @@ def measurements(external):
         table = table[np.isfinite(table["T"] * table["value"])]
         table.assign(held_out=table["inchikey"].map(is_held_out)).to_parquet(kept)
     return pd.read_parquet(kept)
+
+
+def expansivities(external, papers):
+    """The values of α in the papers whose DOIs end like these, with the same columns."""
+    wanted = {"Isobaric coefficient of expansion, 1/K": ("alpha", 1, 0)}
+    endings = tuple(f"/{paper}.xml" for paper in papers)
+    with tarfile.open(Path(external) / FILE, "r|*") as archive:
+        files = (archive.extractfile(m) for m in archive if m.name.endswith(endings))
+        rows = [row for file in files for row in _paper_rows(file, wanted)]
+    return pd.DataFrame(rows, columns=_COLUMNS)

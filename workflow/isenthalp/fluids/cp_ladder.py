@@ -84,10 +84,10 @@ def _curve(sampled: lookup.Sampled, u: float, estimate: LiquidCp | None) -> Liqu
     source, T, cp = sampled.source, sampled.T.tolist(), sampled.cp.tolist()
     if estimate is None or T[0] > estimate.T[-1]:
         return LiquidCp(source, T, cp, u, *_USUAL_EXPONENT, _U_SLOPE)
-    if len(T) == 1:
+    if len(T) == 1 and abs(T[0] - ROOM_T) < _OVERLAP_K:
         values = np.array(estimate.values) * cp[0] / estimate.cp(sampled.T)
         return replace(estimate, source=source, values=values.tolist(), u=u)
-    ends = sampled.T[[0, -1]]
+    ends = np.array([T[0] - 1, T[-1] + 1])
     exponent = np.diff(np.log(estimate.cp(ends))) / np.diff(np.log(ends))
     return LiquidCp(source, T, cp, u, float(exponent[0]), _U_BEYOND * estimate.u_slope, _U_SLOPE)
 

@@ -91,7 +91,7 @@ def constants(cas: str) -> dict[str, Found]:
 
 
 def _sampled(source: str, cp: Callable[[float], float], low: float, high: float) -> Sampled:
-    T = np.geomspace(low, high, _NODES).clip(low, high)
+    T = np.unique(np.geomspace(low, high, _NODES).clip(low, high))  # some hold at one temperature
     return Sampled(source, T, np.array([cp(temperature) for temperature in T]))
 
 
