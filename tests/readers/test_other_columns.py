@@ -65,6 +65,20 @@ def test_a_compound_that_stands_only_in_its_first_row(tmp_path):
     np.testing.assert_allclose(by_mass(data), OCTANE)
 
 
+@pytest.mark.parametrize("fluid", ["methane", "R32"])
+@pytest.mark.parametrize(
+    "tags",
+    [
+        [f"r{20 + i}" for i in range(120)],
+        [f"R{110 + i // 10}" for i in range(200)],
+        ["water", *(f"reading no. {i}" for i in range(50))],
+    ],
+)
+def test_a_tag_that_names_a_fluid_by_chance_loses_no_row(tmp_path, fluid, tags):
+    text = "\n".join(["tag,T_in [K],p_in [bar],p_out [bar]", *(f"{t},350,10,5" for t in tags)])
+    assert len(read(tmp_path, text, fluid).rows) == len(tags)
+
+
 def test_among_smiles_co_is_methanol(tmp_path):
     text = "s,T [K],rho [kg/m3]\nCO,293.15,791\nO,293.15,998\nCCO,293.15,789"
     found = read_all(save(tmp_path, text), None)

@@ -21,6 +21,20 @@ from isenthalp.units.fluid_labels import FORMULA, agree, is_compound, stated_flu
 
 _FLUID_HEADING = re.compile(r"(?i)fluid|substance|compound|gas|refrigerant")
 _NAME_HEADING = re.compile(r"(?i)(compound |chemical )?name")  # beside a code, any name will do
+_NUMBERED = re.compile(r"[A-Za-z]{1,3}[-_ ]?\d+")
+_FEWEST_TAGS = 5  # among fewer labels, one that names a compound is hardly chance
+_MOST_REMARKS = 1000  # more labels than this are looked up only if most are compounds
+
+
+def _are_tags(words: list[str], cells: "pd.Series[str]") -> bool:
+    """Serial numbers, or a text for each row. Some name a fluid by chance, as r114 does."""
+    if len(words) < _FEWEST_TAGS:
+        return False
+    is_varied = cells.nunique() > min(len(cells) / 2, _MOST_REMARKS)
+    is_serial = is_varied or all(map(_NUMBERED.fullmatch, words))
+    return is_serial and 2 * sum(bool(stated_fluid(w) or is_compound(w)) for w in words) < len(
+        words
+    )
 
 
 def _names_fluids(cells: "pd.Series[str]", table: Readings, given: Substance | None) -> bool:
@@ -31,6 +45,8 @@ def _names_fluids(cells: "pd.Series[str]", table: Readings, given: Substance | N
         return any(map(stated_fluid, words)) if table.is_valve_cases else bool(words)
     is_own = given is not None and name_key(given.name) in map(name_key, words)
     is_named = is_own or any(map(is_compound, words))
+    if is_named and (table.is_valve_cases or not is_own) and _are_tags(words, cells):
+        return False
     return is_named and not (table.is_valve_cases and fraction_columns(table.extras.head(), []))
 
 
