@@ -3,6 +3,7 @@
 import json
 import tempfile
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -62,7 +63,8 @@ def run():
         }
         folder = write_study(Path(place), CONFIG, files)
         build(folder)
-        publish(load_study(folder), str(folder / "releases"), "1")
+        with patch("isenthalp.publish.descriptor._MOST_WITH_OWN_SCHEMA", 0):  # as in a large one
+            publish(load_study(folder), str(folder / "releases"), "1")
         count, size = _enlarge(folder / "releases/1")
         how = "--T", "300 K", "--p", "7 MPa", "--eos", folder / "releases/latest"
         for what, fluid in (("with", "142-82-5"), ("without", "CCCCC(C)C")):

@@ -12,11 +12,13 @@ import pyarrow.parquet as pq
 import pytest
 
 from isenthalp import InputError, read_tables
+from isenthalp.config.study import load_study
 from isenthalp.formats.columns import TABLE
 from isenthalp.publish.diff import COMPARED
 from isenthalp.publish.location import open_store
 from isenthalp.steps import prepare
 from isenthalp.steps.notes import NOTES
+from isenthalp.steps.release import publish
 from studies import build
 
 ROWS = 2 * 3 * 2 + 1  # methane's isobars, temperatures and models, and one state of CO2
@@ -99,6 +101,31 @@ def test_the_descriptor_describes_each_file(release):
             stored = pq.read_schema(file)
             assert fields == [(f.name, types[str(f.type).removeprefix("large_")]) for f in stored]
             assert not pd.read_parquet(file).duplicated(resource["schema"]["primaryKey"]).any()
+
+
+def test_a_large_release_holds_each_schema_once(built, release, tmp_path, monkeypatch, cli):
+    monkeypatch.setattr("isenthalp.publish.descriptor._MOST_WITH_OWN_SCHEMA", 10)
+    publish(load_study(built), str(tmp_path), "1.0")
+    large = tmp_path / "1.0"
+    report = frictionless.validate(str(large / "datapackage.json"))
+    assert report.valid, report.flatten(["type", "note"])
+    assert len(report.tasks) == len(contents(large)) - 1
+    cli("verify", large)
+    pd.testing.assert_frame_equal(read_tables(large), read_tables(release))
+    in_place, shared = (
+        {
+            resource["path"]: resource["schema"]
+            for resource in json.loads((folder / "datapackage.json").read_text())["resources"]
+            if resource["format"] == "parquet"
+        }
+        for folder in (release, large)
+    )
+    assert shared.keys() == in_place.keys()
+    for path, schema in shared.items():
+        found = json.loads((large / schema).read_text()) if "/" in path else schema
+        assert found == in_place[path]
+    assert len({schema for path, schema in shared.items() if path.startswith("tables/")}) == 1
+    assert len(set(contents(large / "schemas").values())) == len(contents(large / "schemas"))
 
 
 def test_the_readme_gives_columns_units_sources_and_licence(release):

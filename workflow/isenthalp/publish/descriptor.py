@@ -23,6 +23,9 @@ from isenthalp.publish.store import DESCRIPTOR, Store
 COMBINED = "tables.parquet"
 # By folder: the file of a release that holds all of the folder's rows.
 COMBINED_BY_KIND = {"recommended": "recommended.parquet", "tables": COMBINED}
+# A schema is twenty times as long as the rest of a file's entry. Up to this many files, it is
+# repeated all the same, since a script that reads the JSON itself then finds it in place.
+_MOST_WITH_OWN_SCHEMA = 5000
 _MEDIA_TYPES = {
     "parquet": "application/vnd.apache.parquet",
     "csv": "text/csv",
@@ -84,7 +87,7 @@ def _resource(folder: Path, path: str, taken: set[str]) -> dict[str, Any]:
     taken.add(name)
     file = folder / path
     kind = file.suffix.removeprefix(".")
-    resource: dict[str, Any] = {
+    return {
         "name": name,
         "path": path,
         "type": "file",  # the frictionless package cannot check the hash of a Parquet "table"
@@ -93,7 +96,24 @@ def _resource(folder: Path, path: str, taken: set[str]) -> dict[str, Any]:
         "bytes": file.stat().st_size,
         "hash": f"sha256:{sha256(file)}",
     }
-    return resource | ({"schema": _schema(file)} if kind == "parquet" else {})
+
+
+def _resources(folder: Path, paths: list[str]) -> Iterator[dict[str, Any]]:
+    """Each file's entry. For a large release, this writes and lists the shared schemas too."""
+    taken: set[str] = set()
+    shared: dict[str, str] = {}  # by a schema's text, its path
+    for path in sorted(paths):
+        resource = _resource(folder, path, taken)
+        if resource["format"] == "parquet":
+            resource["schema"] = _schema(folder / path)
+            if len(paths) > _MOST_WITH_OWN_SCHEMA and "/" in path:
+                name = f"schemas/{path.partition('/')[0]}-{len(shared) + 1}.json"
+                resource["schema"] = shared.setdefault(json.dumps(resource["schema"]), name)
+        yield resource
+    for text, path in shared.items():
+        (folder / path).parent.mkdir(exist_ok=True)
+        (folder / path).write_bytes(f"{text}\n".encode())
+        yield _resource(folder, path, taken)
 
 
 def _licences(licence: str | None) -> dict[str, Any]:
@@ -139,10 +159,9 @@ def write_descriptor(folder: Path, paths: list[str], about: About) -> None:
         **({"contributors": list(map(_contributor, about.authors))} if about.authors else {}),
         "sources": _sources(about),
     }
-    taken: set[str] = set()
     # One key or file a line: indented throughout, it would outweigh the tables.
     lines = [f" {json.dumps(key)}: {json.dumps(value)},\n" for key, value in head.items()]
-    resources = ",\n".join(f"  {json.dumps(_resource(folder, p, taken))}" for p in sorted(paths))
+    resources = ",\n".join(f"  {json.dumps(resource)}" for resource in _resources(folder, paths))
     text = "{\n" + "".join(lines) + f' "resources": [\n{resources}\n ]\n}}\n'
     (folder / DESCRIPTOR).write_bytes(text.encode())
 
@@ -156,7 +175,7 @@ def _inside(path: str) -> str:
 def checksums_naming(release: Store, word: str) -> Iterator[tuple[str, str]]:
     """The paths that hold the word, with their checksums, from a descriptor with one file a line.
 
-    That of an atlas takes seconds to parse, so only those lines are parsed.
+    An atlas lists tens of thousands of files, so only those lines are parsed.
     """
     needle = json.dumps(word)[1:-1].encode()
     with release.open(DESCRIPTOR) as file:

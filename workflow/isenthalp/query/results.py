@@ -61,13 +61,9 @@ class StoredResults:
             return sorted(f"{folder}/{name}" for name in (self._results.store / folder).names())
         return sorted(name for name in listed if name.startswith(f"{folder}/"))
 
-    def _has(self, name: str) -> bool:
-        listed = self._results.checksums
-        return name in listed if listed is not None else bool(self._results.store.modified(name))
-
     @cached_property
     def _fluids(self) -> list[Row]:
-        if self._has(FLUIDS_FILE):
+        if self._results.has(FLUIDS_FILE):
             with self._results.parquet(FLUIDS_FILE) as file:
                 return list(file.read(use_threads=False).to_pylist())
         paths = (
@@ -92,7 +88,7 @@ class StoredResults:
 
     def _lacking(self, fluid: str) -> InputError:
         keys = [row["fluid"] for row in self._fluids]
-        if self._has(FLUIDS_FILE):
+        if self._results.has(FLUIDS_FILE):
             remedy = f"Its {FLUIDS_FILE} lists the {len(keys)} that it has."
         else:
             listed = ", ".join(keys[:10]) + ", …" * (len(keys) > 10)
@@ -134,7 +130,7 @@ class StoredResults:
             return dict(read_about(file.schema_arrow, name)["provenance"])
 
     def _recommended(self, key: str) -> RecommendedRows | None:
-        if not self._has(name := f"recommended/{key}.parquet"):
+        if not self._results.has(name := f"recommended/{key}.parquet"):
             return None
         with self._results.parquet(name) as file:
             rows = file.read(["T_K", "p_Pa", "eos"], use_threads=False)
