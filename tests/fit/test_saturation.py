@@ -106,18 +106,14 @@ def test_vapour_pressures_give_a_liquid_its_cp():
     assert errors.ok.mean() >= 0.8 and errors.nad <= 2.5 and errors.coverage >= 90
 
 
-@pytest.mark.parametrize(
-    "limit", [5, pytest.param(2, marks=pytest.mark.xfail(strict=True, reason="it is 2.5 % off"))]
-)
-def test_vapour_pressures_and_saturated_densities_alone_give_a_boiling_curve(limit):
+def test_vapour_pressures_and_saturated_densities_alone_give_a_boiling_curve():
     T = np.linspace(220, 335, 14)
     data = Observations.join(of_T(P_SAT, T, 5e-4, 0), of_T(RHO_LIQUID, T, 5e-4, 1))
     fluid = saturation.hidden(NAME, data)
     curve = saturated_states(fits.fit(fluid, data)[1], T[1:-2])
     liquid, vapour = (PropsSI("Hmolar", "T", curve.T, "Q", q, NAME) for q in (0, 1))
     assert missing_data(fluid, data) is None and (curve.status == Status.OK).all()
-    # It goes as the vapour's volume, which an `ok` row knows to 5 %.
-    assert aad(curve.h_vaporization, vapour - liquid) < limit
+    assert aad(curve.h_vaporization, vapour - liquid) < 2
 
 
 def test_the_fits_own_curve_gives_the_phase_and_a_wet_outlet():

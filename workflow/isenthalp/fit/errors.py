@@ -57,7 +57,7 @@ _ROW_OF = {
 }
 # Errors that vary with the state are sums of waves: their wavenumbers, and relative amplitudes.
 Waves = tuple[tuple[float, float], ...]
-_SMOOTH_IN_LN_T: Waves = ((3.0, 1.0), (9.0, 0.3))
+SMOOTH_IN_LN_T: Waves = ((3.0, 1.0), (9.0, 0.3))
 _SMOOTH_IN_P: Waves = ((0.0, 1.0), (1.4, 0.8))
 _ROUGH_IN_LN_T: Waves = ((4.0, 1.0), (15.0, 1.0), (40.0, 0.5))
 _ROUGH_IN_P: Waves = ((0.0, 1.0), (4.0, 1.0), (10.0, 0.5))
@@ -138,7 +138,7 @@ def _rms_wavenumber(waves: Waves) -> float:
     return float(np.linalg.norm(numbers * amplitudes) / np.linalg.norm(amplitudes))
 
 
-_SLOPE_PER_SMOOTH = _rms_wavenumber(_SMOOTH_IN_LN_T)
+SLOPE_PER_SMOOTH = _rms_wavenumber(SMOOTH_IN_LN_T)
 
 
 def zero_error_shape(points: Observations) -> Floats:
@@ -156,7 +156,7 @@ def _laboratory_shapes(points: Observations) -> Iterator[tuple[Kind, Floats]]:
     p = points.p * (quantity in (RHO, W, CP, CV)) * (np.ptp(points.p) > ONE_ISOBAR_PA * is_liquid)
     scaled_p = p / (_LIQUID_P_UNIT if is_liquid else p.max() or 1)
     for kind, in_T, in_p in (
-        (Kind.SMOOTH, _SMOOTH_IN_LN_T, _SMOOTH_IN_P),
+        (Kind.SMOOTH, SMOOTH_IN_LN_T, _SMOOTH_IN_P),
         (Kind.ROUGH, _ROUGH_IN_LN_T, _ROUGH_IN_P),
     ):
         products = wave_products(ln_T, scaled_p, in_T, in_p)
@@ -168,7 +168,7 @@ def _laboratory_shapes(points: Observations) -> Iterator[tuple[Kind, Floats]]:
     elif p.any():
         yield Kind.PRESSURE, scaled_p[:, None] - scaled_p.mean()
     if p.any() and is_liquid and (ambient := p < _AMBIENT_PA).any():
-        drift = _SLOPE_PER_SMOOTH * (ln_T - ln_T[ambient].mean())
+        drift = SLOPE_PER_SMOOTH * (ln_T - ln_T[ambient].mean())
         yield Kind.SMOOTH, np.column_stack([ambient, ambient * drift])
     if np.ptp(zero_error := zero_error_shape(points)) > 1:
         yield Kind.ZERO, zero_error[:, None]
@@ -224,7 +224,7 @@ class SeriesErrors:
 
         scales[:, Kind.OFFSET] = law("offset", "stated", self._u)
         size = np.maximum(scales[:, Kind.OFFSET], np.abs(offset))
-        scales[:, Kind.SMOOTH] = law("slope", "offset", size) / _SLOPE_PER_SMOOTH
+        scales[:, Kind.SMOOTH] = law("slope", "offset", size) / SLOPE_PER_SMOOTH
         scales[:, Kind.PRESSURE] = law("pressure", "offset", size)
         scales[:, [Kind.ZERO, Kind.ROUGH, Kind.ISOTHERM]] = _VISIBLE_PER_SCATTER * scatter[:, None]
         scales[:, Kind.STATED] = 1 / table["offset_tail"]

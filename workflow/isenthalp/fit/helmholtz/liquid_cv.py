@@ -24,7 +24,6 @@ _AMPLITUDES = np.array([2.0, 1.0, 0.4, 0.15])
 _DENSE = 1.8  # ρ/ρc: a lighter liquid is too near the gas to differ from it by a function of T
 _MIN_SPAN = 0.2  # of Tc, for the polynomials: cv cannot change by those amplitudes over less
 _MAX_POINTS = 150  # at which the modes are formed
-_PRIOR_FACTOR = 10  # on the usual widths, for the coefficients of a mode
 # How closely a mode keeps to its aim.
 _SIGMA_DENSITY = 2e-5  # relative: below the scatter of good measurements
 _SIGMA_STIFFNESS = 1e-3  # relative
@@ -63,6 +62,6 @@ def cv_modes(equation: TermEquation, fluid: Fluid, data: Observations) -> Floats
         ]
     )
     aims = np.vstack([np.zeros((2 * len(T), len(_AMPLITUDES))), legvander(x, len(_AMPLITUDES) - 1)])
-    ones, widths = np.ones(len(design)), _PRIOR_FACTOR * prior.WIDTHS
+    ones, widths = np.ones(len(design)), prior.VAGUE_FACTOR * prior.WIDTHS
     modes = [posterior(compress(design, aim / _SIGMA_CV, ones), widths).mean for aim in aims.T]
     return np.asarray(np.column_stack(modes) * _AMPLITUDES)

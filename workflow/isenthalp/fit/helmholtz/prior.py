@@ -46,18 +46,8 @@ _WIDENING_POWER = 3
 _MAX_WIDENING = 4  # with more, the fit begins to follow the noise
 _FEW_DETERMINED = 10  # coefficients: data that determine fewer get no widening
 _MANY_DETERMINED = 20  # and those that determine more get all of it
-_POLAR_VAPOUR = 50  # the factor on the vapour's terms that the B of ammonia needs
+VAGUE_FACTOR = 10  # a prior this much wider leaves the coefficients to the data
 _MAX_SUITED_SCALE = 10  # of the widths: only clustering vapours, such as methanol's, need more
-
-
-def base_widths(with_vapour_pressures: bool) -> Floats:
-    """The widths at θ = 0.
-
-    A liquid's cp follows from vapour pressures only together with the B of its vapour, which
-    may not have been measured. Corresponding states then say how steep B can be, and the usual
-    widths must not forbid a polar fluid's.
-    """
-    return np.where((_decay == _VAPOUR_DECAY) & with_vapour_pressures, _POLAR_VAPOUR, 1) * WIDTHS
 
 
 def _scale(theta: Floats) -> float:

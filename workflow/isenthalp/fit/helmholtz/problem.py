@@ -1,17 +1,17 @@
-"""`helmholtz` as the engine sees it: a prior, deviations, and limits on a step."""
+"""`helmholtz` as the engine sees it: a prior, deviations, and a limit on a step."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from isenthalp.arrays import Floats
-from isenthalp.data.observations import CP, CV, P_SAT, RHO, RHO_LIQUID, Observations, W
+from isenthalp.data.observations import CP, CV, Observations, W
 from isenthalp.fit.engine import Linearised, Prior
 from isenthalp.fit.helmholtz import prior
 from isenthalp.fit.helmholtz.corresponding_states import pseudo_observations
 from isenthalp.fit.helmholtz.linearised import linearise
 from isenthalp.fit.helmholtz.liquid_cv import cv_modes
-from isenthalp.fit.helmholtz.steps import damped_step, first_guess, limit_softening
+from isenthalp.fit.helmholtz.steps import damped_step, first_guess
 from isenthalp.fit.helmholtz.terms import TermEquation
 from isenthalp.fluids.fluid import Fluid
 
@@ -25,7 +25,7 @@ class HelmholtzProblem:
         self.has_pseudo_observations = False
         self._start = first_guess(fluid, data)
         modes = cv_modes(self._equation(self._start), fluid, data)
-        widths = prior.base_widths(P_SAT in data.quantity)
+        widths = prior.WIDTHS
         is_term = np.arange(len(widths) + modes.shape[1]) < len(widths)
         features = np.pad(prior.HYPERPRIOR.features, ((0, modes.shape[1]), (0, 0)))
         self.prior = Prior(
@@ -53,6 +53,4 @@ class HelmholtzProblem:
     def limit_step(self, coefficients: Floats, goal: Floats, factor: Floats) -> Floats:
         equation, data = self._equation(coefficients), self.data
         on = np.isin(data.quantity, (W, CP, CV)) & np.isfinite(self.rho)
-        goal = damped_step(equation, self.fluid, data.T[on], self.rho[on], goal, factor)
-        densities = data.only(RHO, RHO_LIQUID)
-        return limit_softening(equation, densities.T, densities.value, goal)
+        return damped_step(equation, self.fluid, data.T[on], self.rho[on], goal, factor)

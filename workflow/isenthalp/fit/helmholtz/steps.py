@@ -21,7 +21,7 @@ from isenthalp.fluids.vapour_pressure import vapour_pressure
 from isenthalp.labels import Phase
 from isenthalp.numerics.regression import compress, posterior, triangle
 
-_MAX_POINTS = 300  # of each quantity: more would not improve a start or a step's limit
+_MAX_POINTS = 300  # of each quantity: more would not improve a start
 # How closely the start follows the cubic equation. Only the density must be near the truth.
 _SIGMA_DENSITY = 1e-3  # relative
 _SIGMA_STIFFNESS = 0.2  # relative
@@ -32,8 +32,6 @@ _MAX_DAMPED_POINTS = 60  # at which a step's length is measured
 # The relative changes of ρ, ∂p/∂ρ, ∂p/∂T and cv over which w and cp are nearly linear.
 _TRUST_RADII = (0.004, 0.1, 0.04, 0.04)
 _MAX_STEP = 6.0  # in units of those
-_LIQUID_STIFFNESS = 5.0  # (∂p/∂ρ)/RT above which a step's softening is limited
-_MAX_SOFTENING = 0.3  # the share of ∂p/∂ρ that one step may take away
 
 
 def _cubic_states(fluid: Fluid, data: Observations) -> tuple[Floats, Floats]:
@@ -123,15 +121,3 @@ def damped_step(
     system = compress(rows @ factor, rows @ (now - goal), np.ones(len(rows)))
     step = goal + factor @ posterior(system, np.ones(factor.shape[1])).mean - now
     return np.asarray(now + step / max(np.linalg.norm(rows @ step) / _MAX_STEP, 1))
-
-
-def limit_softening(equation: Equation, T: Floats, rho: Floats, goal: Floats) -> Floats:
-    """Coefficients on the way to `goal` that leave a liquid most of its ∂p/∂ρ.
-
-    Until the scatter is learned, the prior softens the isotherms. The next step would overshoot.
-    """
-    T, rho = (x[:: len(x) // _MAX_POINTS + 1] for x in (T, rho))
-    moved = TermEquation(equation.substance, goal)
-    now, then = (at.Z + at.Z_rho for at in (equation.residual(T, rho), moved.residual(T, rho)))
-    softening = np.max((1 - then / now)[now > _LIQUID_STIFFNESS], initial=0) / _MAX_SOFTENING
-    return np.asarray(goal - (goal - equation.coefficients) * (1 - 1 / max(softening, 1)))

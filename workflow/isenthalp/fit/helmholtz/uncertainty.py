@@ -10,17 +10,17 @@ from isenthalp.eos.fitted import Fit
 from isenthalp.eos.helmholtz import TERMS
 from isenthalp.fit.engine import Solution
 from isenthalp.fit.helmholtz.linearised import cv_gradient
+from isenthalp.fit.helmholtz.prior import VAGUE_FACTOR
 from isenthalp.fit.helmholtz.problem import HelmholtzProblem
 from isenthalp.fit.helmholtz.terms import TermEquation
+from isenthalp.fit.liquid.selection import LEAST_REDUCED_DENSITY
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.numerics.error_map import MOST_MAPPED, error_map
 from isenthalp.numerics.regression import posterior
 
 _COUNT = len(TERMS)
-_DENSE = 1.5  # ρ/ρc above which a sound speed is a liquid's
 _LIQUID_RESIDUAL_CV = 3.0  # in units of R: the size that it has in alcohols and ammonia
-_VAGUE_PRIOR_FACTOR = 10  # a prior this much wider shows what the data alone determine
-_VAGUE_PRIOR_SHARE = 0.5  # of the uncertainty under that prior, which is added if cv is open
+_VAGUE_PRIOR_SHARE = 0.5  # of the uncertainty under a vague prior, which is added if cv is open
 _UNSUITED_VAPOUR_ERROR = 0.25  # relative, of μJT: half the largest error in methanol's vapour
 
 
@@ -32,7 +32,7 @@ def undetermined_cv_factor(problem: HelmholtzProblem, solution: Solution) -> Flo
     """
     fluid, data = problem.fluid, problem.data
     equation = TermEquation(fluid.substance, solution.coefficients)
-    on = (data.quantity == W) & (problem.rho > _DENSE * fluid.substance.rhoc)
+    on = (data.quantity == W) & (problem.rho > LEAST_REDUCED_DENSITY * fluid.substance.rhoc)
     if not on.any() or P_SAT in data.quantity:  # vapour pressures determine cv
         return np.zeros(_COUNT)
     T, rho = (x[on][:: on.sum() // MOST_MAPPED + 1] for x in (data.T, problem.rho))
@@ -40,7 +40,7 @@ def undetermined_cv_factor(problem: HelmholtzProblem, solution: Solution) -> Flo
     x = 2 * (T - T.mean()) / max(np.ptp(T), 0.1 * T.mean())
     line = np.linalg.lstsq(np.column_stack([np.ones_like(x), x]), cv_gradient(equation, T, rho))[0]
     widths = solution.widths.copy()
-    widths[:_COUNT] *= _VAGUE_PRIOR_FACTOR
+    widths[:_COUNT] *= VAGUE_FACTOR
     vague = problem.prior.basis @ posterior(solution.system, widths).covariance_factor
     u = np.linalg.norm(line @ vague, axis=1)
     along = np.nan_to_num(vague @ (line @ vague).T / u * np.minimum(_LIQUID_RESIDUAL_CV / u, 1))

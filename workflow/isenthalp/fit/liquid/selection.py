@@ -11,7 +11,7 @@ from isenthalp.eos.liquid_fit import LiquidLimits
 from isenthalp.fluids.fluid import ATMOSPHERE, Fluid
 from isenthalp.labels import Phase
 
-_LEAST_REDUCED_DENSITY = 1.5  # no liquid below HIGHEST_REDUCED_T is lighter
+LEAST_REDUCED_DENSITY = 1.5  # no liquid below HIGHEST_REDUCED_T is lighter
 _LEAST_SPREAD = 0.01  # of T, between the coldest density and the warmest
 _STEEP_PATH_PA = 50e6  # dp/d ln T: a boiling curve is flatter, and an isochore has 100 MPa or more
 _NARROW_PATH = 0.15  # of the range of pressure: points nearer to one line count as on it
@@ -49,7 +49,7 @@ def with_boiling_liquid(fluid: Fluid, data: Observations) -> Observations:
 def is_cold_liquid(fluid: Fluid, data: Observations) -> Mask:
     """Whether each placed point is a density, sound speed or cp of a liquid well below Tc."""
     liquid = np.isin(data.quantity, (RHO, W, CP)) & (data.p > 0) & (data.phase == Phase.LIQUID)
-    is_dense = data.value > _LEAST_REDUCED_DENSITY * fluid.substance.rhoc
+    is_dense = data.value > LEAST_REDUCED_DENSITY * fluid.substance.rhoc
     liquid &= np.isfinite(data.value) & (is_dense | (data.quantity != RHO))
     return np.asarray(liquid & (data.T <= HIGHEST_REDUCED_T * fluid.Tc))
 

@@ -19,7 +19,16 @@ from isenthalp.arrays import Floats, Ints, Mask
 from isenthalp.eos.mixing import Binary
 from isenthalp.eos.refitted import Key
 from isenthalp.fit.engine import Linearised, Prior, Solution, solve
-from isenthalp.fit.errors import Kind, SeriesErrors, Shapes, Waves, fewest_shapes, wave_products
+from isenthalp.fit.errors import (
+    SLOPE_PER_SMOOTH,
+    SMOOTH_IN_LN_T,
+    Kind,
+    SeriesErrors,
+    Shapes,
+    Waves,
+    fewest_shapes,
+    wave_products,
+)
 from isenthalp.fit.mixtures.components import components_deviation
 from isenthalp.fit.mixtures.deviations import Comparison
 from isenthalp.fit.mixtures.held_out import CLEAR_RATIO
@@ -42,7 +51,6 @@ _MULTI_FLUID = _Family(0.01, 0.15, 3e-4, 5e-4)
 _CUBIC = _Family(0.05, 0.2, 1e-2, 2e-2)
 _WITHOUT_DEPARTURE = 2.0  # a factor on the width: such a pair rests on few data, or none
 _LN_WIDTH_SPREAD = 1.0
-_MISFIT_IN_LN_T: Waves = ((3.0, 1.0), (9.0, 0.3))
 _MISFIT_IN_DELTA: Waves = ((1.0, 1.0), (3.0, 0.5))
 _LEAST_PRODUCT = 1e-4  # x_i·x_j: a pair that never reaches this is not tried
 _INFORMED = 0.25  # the number of a pair's parameters that the data must determine for it to move
@@ -91,7 +99,7 @@ class BinaryProblem:
         ln_T = np.log(data.points.T)
         for quantity in np.unique(data.points.quantity):
             level = self._family.component_error * delta * (data.points.quantity == quantity)
-            for shape in (1, delta - delta.mean(), _MISFIT_IN_LN_T[0][0] * (ln_T - ln_T.mean())):
+            for shape in (1, delta - delta.mean(), SLOPE_PER_SMOOTH * (ln_T - ln_T.mean())):
                 columns.append((level * shape)[:, None] * data.x)
         return np.hstack(columns)
 
@@ -101,7 +109,7 @@ class BinaryProblem:
         points = data.points
         for rows in data.groups:
             series, delta = int(points.series[rows[0]]), self._delta[rows]
-            waves = wave_products(np.log(points.T[rows]), delta, _MISFIT_IN_LN_T, _MISFIT_IN_DELTA)
+            waves = wave_products(np.log(points.T[rows]), delta, SMOOTH_IN_LN_T, _MISFIT_IN_DELTA)
             misfit = self._family.misfit * delta[:, None] * fewest_shapes(waves)
             for kind, own in ((Kind.MISFIT, misfit), (Kind.STATED, of_composition[rows])):
                 columns = np.zeros((len(points), own.shape[1]))
