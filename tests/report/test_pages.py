@@ -125,12 +125,10 @@ def test_an_unknown_hydrate_temperature_is_not_called_safe():
     assert said.startswith("No hydrate margin was computed") and "above" not in said
 
 
-def test_the_reference_equations_error_is_added_only_to_rows_that_rest_on_it(tmp_path):
+def test_the_reference_equations_error_is_not_added_to_rows_that_have_a_u(tmp_path):
     T = np.arange(2000.0, 2010)  # a dense, strongly cooling fluid: μJT is its own scale
     table = read_recommended(write_recommended(tmp_path / "t", T, 0 * T + 1e5, T < 0))
-    alone, follower = (with_reference_error(table, names, 0) for names in ((), {"pr"}))
-    assert alone.typical_u_pct == pytest.approx(2)
-    assert follower.typical_u_pct == pytest.approx(np.hypot(2, 1))
+    assert with_reference_error(table, 0).typical_u_pct == pytest.approx(2)
 
 
 def test_every_short_name_is_spelled_out():

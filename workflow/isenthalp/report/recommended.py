@@ -1,7 +1,6 @@
 """A fluid's recommended table, cut down to what a page can hold."""
 
 from collections import Counter
-from collections.abc import Container
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import ceil
@@ -66,20 +65,15 @@ class Recommended:
         return float(100 * np.median(u[stated] / abs(mu[stated])))
 
 
-def with_reference_error(table: Recommended, followers: Container[str], rhoc: float) -> Recommended:
-    """Add the reference equation's own error to the u of every row that rests on it.
-
-    Its own rows have no u, and that of its `followers`, which were fitted to it, says only how
-    well they follow it.
-    """
+def with_reference_error(table: Recommended, rhoc: float) -> Recommended:
+    """Give the reference equation's rows, which state no u, our allowance for its error."""
     isobars = []
     for rows in table.isobars:
         mu, u, rho, cp = (np.asarray(rows[name]) for name in _COLUMNS[2:6])
         allowance = REFERENCE_U * mu_scale(mu, rho, cp, rhoc)
         models = rows["eos"].to_pylist()
         is_reference = np.isin(models, REFERENCE_MODELS) & np.isnan(u)
-        follows = [model in followers for model in models]
-        total = np.where(is_reference, allowance, np.where(follows, np.hypot(u, allowance), u))
+        total = np.where(is_reference, allowance, u)
         widened = rows.drop_columns(U_MU).append_column(U_MU, pa.array(total, from_pandas=True))
         isobars.append(widened.append_column(U_OF_TABLE, rows[U_MU]))
     return replace(table, isobars=isobars)

@@ -80,8 +80,7 @@ def _results(
     )
     if found.recommended is None:
         return found
-    followers = set(filter(found.is_fitted_to_reference, [*found.fits, *found.sound]))
-    table = with_reference_error(found.recommended, followers, fluid.substance.rhoc)
+    table = with_reference_error(found.recommended, fluid.substance.rhoc)
     return replace(found, recommended=table)
 
 
