@@ -268,6 +268,10 @@ def test_a_chromatographs_report_is_a_fluid(run):
         ("Station 4\nNo;Name;Raw mol%;Norm. mol%\n1;CH4;89;90,0\n2;C2H6;9;10,0", "C1=.9,C2=.1"),
         ("Name,MW,wt %\nMethane (C1),16,90\nEthane,30,10\nC6+,86,<0.01", "C1=90 wt%,C2=10 wt%"),
         ("Gas,mole fraction\nmethane,0.9999\nH2S,100 ppm\nTotal,1\nSG,0.55", "C1=.9999,H2S=1e-4"),
+        ("Name,mol%,ppm\nCH4,99.99,\nH2S,,60\nH2O,0.00,40", "C1=.9999,H2S=6e-5,H2O=4e-5"),
+        ("Name,mol%,LOD [ppm]\nCH4,90,5\nC2H6,10,5\nH2S,,5", "C1=.9,C2=.1"),
+        ("Name,ppm mol\nCH4,999900\nH2S,100", "C1=.9999,H2S=1e-4"),
+        ("Name;mol%\nCH4;99,99\nH2S;99,5 ppm\nN2;0,5 ppm", "C1=.9999,H2S=9.95e-5,N2=5e-7"),
     ],
 )
 def test_other_reports(tmp_path, text, typed):
@@ -276,6 +280,14 @@ def test_other_reports(tmp_path, text, typed):
     assert found.fractions == pytest.approx(expected.fractions)
 
 
-def test_a_report_with_an_unknown_entry_is_refused(tmp_path):
-    with pytest.raises(InputError, match="line 3: 'Heavies'"):
-        read_gas_report(save(tmp_path, "Component,mol%\nMethane,99.995\nHeavies,0.005"))
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("Heavies,0.005", "line 3: 'Heavies'"),
+        ("Total sulfur,0.001\nDecane,0.004\nTotal,100", "line 3: 'Total sulfur'"),
+        ('Water,"1,200 ppm"', "may mark decimals or thousands"),
+    ],
+)
+def test_a_report_with_an_unknown_entry_is_refused(tmp_path, rows, message):
+    with pytest.raises(InputError, match=message):
+        read_fluid(read_gas_report(save(tmp_path, f"Component,mol%\nMethane,99.995\n{rows}")))

@@ -118,6 +118,17 @@ def test_labels_that_hide_other_fluids_are_named(tmp_path, labels):
     assert "'batch'" in refusal(tmp_path, text_of(columns), "octane")
 
 
+@pytest.mark.parametrize(("rho", "w"), [(1.003, 1.1), (1.05, 1.005)])
+def test_one_property_that_agrees_does_not_hide_another(tmp_path, rho, w):
+    speeds = np.linspace(1190, 1070, len(T))  # invented
+    columns = [
+        *densities(OCTANE, rho * np.array(OCTANE)),
+        ("w [m/s]", np.concatenate([speeds, w * speeds]).round(1)),
+        labelled("cell", ["first", "second"]),
+    ]
+    assert "with the column 'cell'" in refusal(tmp_path, text_of(columns), "octane")
+
+
 def test_isotherms_may_be_numbered(tmp_path):
     """Nitrogen as an ideal gas, on which a run's number has no effect of its own."""
     rows = [f"{T},{p},{p * 1e5 / 8.3145 / T:.5g},{T}" for T in (200, 300, 600) for p in (1, 2, 4)]

@@ -81,8 +81,10 @@ def _changes_values(data: Dataset, name: str) -> bool:
         return False
     numbers = pd.to_numeric(labels.drop_duplicates().str.replace(",", "."), errors="coerce")
     is_variable = numbers.notna().all() and not (numbers.sort_values().diff().dropna() == 1).all()
-    for quantity in _LARGEST_DISAGREEMENT.keys() & set(data.properties):
-        effect = _effect(data.rows.head(_ROWS_COMPARED), labels, PROPERTY_COLUMNS[quantity])
+    rows = data.rows.head(_ROWS_COMPARED)
+    compared = filter(data.properties.__contains__, _LARGEST_DISAGREEMENT)
+    effects = {quantity: _effect(rows, labels, PROPERTY_COLUMNS[quantity]) for quantity in compared}
+    for quantity, effect in effects.items():
         if effect > (0 if is_variable else _LARGEST_DISAGREEMENT[quantity]):
             raise InputError(
                 f"{data.file}: at like T and p, {quantity} differs by {100 * effect:.2g} % with "
@@ -90,9 +92,7 @@ def _changes_values(data: Dataset, name: str) -> bool:
                 "is a pressure or a composition, head it like p [MPa] or x_ethanol. If it names "
                 "papers or runs, head it 'source'."
             )
-        if effect:
-            return True
-    return False
+    return any(effects.values())
 
 
 def _check_one_pressure(data: Dataset) -> None:
