@@ -120,6 +120,7 @@ MODELS = [
         mixtures=True,
         mixing=_mixing,
         check=check_components,
+        components=COMPONENTS,
         is_reference=True,
     )
 ]

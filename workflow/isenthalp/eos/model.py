@@ -1,6 +1,6 @@
 """What a model is: one function, with its bounds, range and source."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from math import inf
 from typing import Any, Literal
@@ -53,6 +53,7 @@ class Model:
     mixing: Callable[..., Any] | None = None
     library: bool = False  # CoolProp evaluates it
     check: Callable[[Substance], None] | None = None  # refuses a fluid that it cannot describe
+    components: Collection[str] | None = None  # their names, if it has no others
     spans_inversion: bool = True  # false if it misses a branch of the inversion curve
     is_reference: bool = False  # other models are measured against it, and it states no u
     follows_data: bool = False  # its form is flexible enough to meet good data within their errors

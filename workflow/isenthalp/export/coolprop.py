@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from isenthalp.arrays import Floats
-from isenthalp.eos.registry import MODELS
+from isenthalp.eos import helmholtz
 from isenthalp.eos.substance import R
 from isenthalp.errors import InputError
 from isenthalp.export.coolprop_fluid import fluid_record
@@ -22,6 +22,7 @@ from isenthalp.state.properties import FluidModel
 from isenthalp.state.saturation import boiling_curve
 from isenthalp.state.uncertainty import mu_scale
 
+(MODEL,) = helmholtz.MODELS  # its terms are of a form that CoolProp evaluates
 _TOLERANCE = 1e-3  # relative, of μJT and of the vapour pressure
 _MIN_CONVERGED = 0.99  # the share of CoolProp's flashes that must give the state back
 _FLASH_TOLERANCE_K = 0.01
@@ -35,7 +36,7 @@ class CannotExport(InputError):
 def _check_complete(stored: StoredFit) -> None:
     """Raise `CannotExport`, with the data that are lacking, unless the fit is a whole equation."""
     fit, curve = stored.fit, stored.fluid.saturation
-    if fit.model != "helmholtz":
+    if fit.model != MODEL.name:
         raise CannotExport(f"CoolProp can take only a fit of helmholtz, and this is {fit.model}.")
     if curve is None or curve.bubble:
         raise CannotExport("a CoolProp fluid file holds a pure fluid, and this is a mixture.")
@@ -145,7 +146,7 @@ def _verified(model: FluidModel, record: dict[str, Any], T: Floats, p: Floats) -
 def fluid_file(stored: StoredFit, sources: list[dict[str, Any]]) -> dict[str, Any]:
     """The fluid as CoolProp describes one, checked. `sources` is the key `data` of the fit."""
     _check_complete(stored)
-    model = FluidModel(stored.fluid, MODELS["helmholtz"], stored.fit)
+    model = FluidModel(stored.fluid, MODEL, stored.fit)
     with np.errstate(all="ignore"):
         record = fluid_record(model, stored.key, sources)
     if record is None:

@@ -6,6 +6,8 @@ from math import log
 
 from isenthalp.compounds.catalog import blend, find_component, missing_pairs, substance_of
 from isenthalp.eos.gerg2008 import COMPONENTS as NATURAL_GAS_COMPONENTS
+from isenthalp.eos.model import Model
+from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Component, Substance
 from isenthalp.eos.water import joins_water
 from isenthalp.fluids.components import is_unlisted, plain_name
@@ -35,14 +37,21 @@ _MOST_CONDENSING = 2e-4
 _ALIKE = 0.1  # in ln Tc
 
 
+def _restricted(names: Collection[str]) -> list[Model]:
+    """Those of the models that take only some components. A config's `auto` is no model."""
+    models = (MODELS[name] for name in names if name in MODELS)
+    return [model for model in models if model.library or model.components]
+
+
 def _lacking(components: Collection[Component], models: Collection[str]) -> set[str]:
     """The components that stand in the way of one of the models."""
     names: set[str] = set()
-    if any(model.startswith("gerg2008") for model in models):
-        names |= {c.name for c in components if c.name not in NATURAL_GAS_COMPONENTS}
-    if "reference" in models:
-        names |= {c.name for c in components if is_unlisted(c)}
-        names.update(*missing_pairs(Substance(tuple(components))))
+    for model in _restricted(models):
+        if model.components:
+            names |= {c.name for c in components if c.name not in model.components}
+        if model.library:
+            names |= {c.name for c in components if is_unlisted(c)}
+            names.update(*missing_pairs(Substance(tuple(components))))
     return names
 
 
@@ -115,7 +124,7 @@ def stand_ins(substance: Substance, models: Collection[str]) -> dict[Component, 
 
 def stand_in_note(minor: Component, shares: Shares, models: Collection[str]) -> str:
     parts = [f"{100 * x:.4g} mol% {c.name}" if x < 1 else plain_name(c) for c, x in shares.items()]
-    lacking = " or ".join(m for m in models if m == "reference" or m.startswith("gerg2008"))
+    lacking = " or ".join(model.name for model in _restricted(models))
     return (
         f"{minor.name} is counted as {', '.join(parts)}, since {lacking} has no parameters for it "
         "here."
