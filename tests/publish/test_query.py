@@ -33,6 +33,11 @@ fluids:
     inversion: false
     isobars: [5 MPa]
     temperatures: [300 K]
+  feed:
+    composition: {methane: 0.9, nitrogen: 0.1}
+    eos: [pr]
+    inversion: false
+    valves: [resources/valves.csv]
   gas:
     composition: {methane: 0.8, nitrogen: 0.2}
     eos: [pr]
@@ -61,6 +66,7 @@ def atlas(tmp_path_factory):
         "resources/data/solvent/a.csv": liquid_data("n-Heptane", range(280, 361, 10)),
         "resources/data/propane/a.csv": liquid_data("propane", range(200, 281, 10)),
         "resources/data/butane/a.csv": liquid_data("butane", range(240, 321, 10)),
+        "resources/valves.csv": "T_in [K],p_in [bar],p_out [bar]\n300,30,10\n",
     }
     folder = write_study(tmp_path_factory.mktemp("atlas"), CONFIG, files)
     build(folder)
@@ -109,10 +115,13 @@ def test_a_fluid_with_constants_of_its_own_keeps_them(atlas):
 
 
 def test_a_mixture_is_found_by_its_composition(atlas):
+    """`feed` has the same components and no table, and must not stand in the way."""
     gas = {"nitrogen": 0.2, "methane": 0.8}
     assert properties(gas, 280, 3e6, atlas).equals(properties(gas, 280, 3e6, "pr"))
     with pytest.raises(InputError, match="has no fluid"):
         properties("methane=0.7,nitrogen=0.3", 280, 3e6, atlas)
+    with pytest.raises(InputError, match="has no model for feed"):
+        properties("feed", 280, 3e6, atlas)
 
 
 def test_each_valve_gets_a_model_that_holds_at_its_outlet(atlas):

@@ -220,8 +220,13 @@ def _compare_table(
     return (c for c in changes.values() if c.alters_rows or c.rows_added or c.rows_removed)
 
 
-def _replaced_fit(old: Results, new: Results, folder: str) -> OldFit | None:
-    """The old side's fit for a folder of tables, if the new side has another."""
+def _replaced_fit(
+    old: Results, new: Results, samples: dict[str, str], folder: str
+) -> OldFit | None:
+    """The old side's fit for a folder of tables, if the new side has another.
+
+    `samples` gives one table of each of the old side's folders.
+    """
     name = f"fits/{folder.removeprefix('tables/')}.json"
     if not (old.has(name) and new.has(name)):
         return None
@@ -235,7 +240,7 @@ def _replaced_fit(old: Results, new: Results, folder: str) -> OldFit | None:
         from isenthalp.state.properties import FluidModel
 
         stored, cp = old.fit(name), "auto"
-        for table in [t for t in old.names("tables") if t.startswith(f"{folder}/")][:1]:
+        if table := samples.get(folder):
             with old.parquet(table) as file:
                 cp = read_about(file.schema_arrow, table)["provenance"].get("cp", cp)
         return FluidModel(stored.fluid, find_model(stored.fit.model), stored.fit, cp)
@@ -254,9 +259,11 @@ def compare(old: Results, new: Results, only: set[str] | None = None) -> tuple[l
     With `only`, those tables are compared, and the new isobars of a fit that was replaced.
     """
     changes, count = list[Change](), 0
-    replaced_fit = lru_cache(maxsize=1)(partial(_replaced_fit, old, new))
+    old_names = {kind: old.names(kind) for kind in COMPARED}
+    samples = {name.rpartition("/")[0]: name for name in old_names["tables"]}
+    replaced_fit = lru_cache(maxsize=1)(partial(_replaced_fit, old, new, samples))
     for kind in COMPARED:
-        before, after = set(old.names(kind)), set(new.names(kind))
+        before, after = set(old_names[kind]), set(new.names(kind))
         for name in of_kind(before | after, kind):
             count += 1
             is_chosen = only is None or name in only

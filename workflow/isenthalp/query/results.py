@@ -39,6 +39,10 @@ def _listed(release: str, published: float | None, word: str, most: int | None) 
     return dict(islice(checksums_naming(open_store(release), word), most))
 
 
+class _NoModel(InputError):
+    """The results list the fluid, but have neither a fit nor a table of it."""
+
+
 class StoredResults:
     def __init__(self, place: str | PathLike[str], cp: str, quickly: bool) -> None:
         self._place, self._cp, self._quickly = fspath(place), cp, quickly
@@ -108,7 +112,10 @@ class StoredResults:
         for row in self._fluids:
             if not set(names) <= set((row.get("name") or "").split(" + ")):
                 continue
-            own = self._of_key(label, row["fluid"], analysis.notes)
+            try:
+                own = self._of_key(label, row["fluid"], analysis.notes)
+            except _NoModel:
+                continue
             stored = own.models[0].fluid.substance
             if [part.name for part in stored.components] == names and np.allclose(
                 stored.fractions, wanted.fractions, 0, _SAME_FRACTION
@@ -154,7 +161,7 @@ class StoredResults:
         if not (fits or tables):
             row = next(row for row in self._fluids if row["fluid"] == key)
             why = row.get("why_not_ok") or "it has no fit, and no model's table"
-            raise InputError(f"{self._place} has no model for {key}: {why.rstrip('.')}.")
+            raise _NoModel(f"{self._place} has no model for {key}: {why.rstrip('.')}.")
         about = self._provenance(next(iter(tables.values()))) if tables else {}
         fluid = next((stored.fluid for stored in fits.values()), None)
         if not fluid and "fluid_data" in about:
