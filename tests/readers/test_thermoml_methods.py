@@ -82,3 +82,19 @@ def test_a_metal_may_be_dense(tmp_path):
     table = "# fluid: {}\nT [K],p [MPa],rho [kg/m3]\n298.15,0.1,13530\n"
     assert not read(tmp_path, table.format("mercury"), None).notes
     assert "implausibly high" in refusal(tmp_path, table.format("1-hexanol"), None)
+
+
+def test_cp_at_saturation_is_cp_below_the_boiling_point(tmp_path):
+    rows = [(T, PropsSI("Cpmolar", "T", T, "Q", 0, "argon")) for T in (84, 86, 120, 130, 140)]
+    name = "Molar heat capacity at saturation pressure, J/K/mol"
+    data = read(tmp_path, thermoml(block(name, rows, ["Temperature, K"], phase="Liquid")))
+    assert data.rows[["T_K", "cp_J_per_mol_K"]].values.tolist() == [list(row) for row in rows[:2]]
+    assert "at 1 atm it would boil" in " ".join(data.notes)
+
+
+def test_a_measured_expansivity_is_read_and_survives_the_plain_form(tmp_path):
+    rows = [(T, 100, 1 / T) for T in (300, 400, 500)]  # an ideal gas's
+    path = save(tmp_path, thermoml(block("Isobaric coefficient of expansion, 1/K", rows)), "a.xml")
+    (found,), _ = collect(path, False)
+    data = read(tmp_path, plain_text(found))
+    assert list(data.rows["alpha_p_per_K"]) == pytest.approx([row[2] for row in rows])

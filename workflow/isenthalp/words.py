@@ -15,6 +15,7 @@ PROPERTY_NAMES = {
     "rho_sat_liquid": "saturated liquid density",
     "rho_sat_vapour": "saturated vapour density",
     "B": "second virial coefficient",
+    "alpha_p": "expansivity",
 }
 REGION_NAMES = {"below_boyle": "gas-like states", "above_boyle": "liquid-like states"}
 

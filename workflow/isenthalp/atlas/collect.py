@@ -26,7 +26,6 @@ _NOT_A_NAME = (
     r"|compressed|liquid|gas|vapou?r|pressures?|psat|run ?\d*|[a-z]*(?:19|20)\d\d[a-z]?)"
 )
 _AROUND_A_NAME = re.compile(rf"(?i)^(?:{_NOT_A_NAME}(?:[ _-]+|$))+|(?:[ _-]+{_NOT_A_NAME})+$")
-_PACKED = (".zip", ".tar", ".tgz", ".gz", ".xz", ".bz2", ".7z")
 MIXTURE = "a mixture, which is taken only with --mixtures"
 
 
@@ -108,12 +107,12 @@ def _reason(text: object, path: Path) -> str:
     return re.sub(r" If the data are right, set `trust.*", "", reason)
 
 
-def collect(path: Path, mixtures: bool) -> tuple[list[FoundSet], list[LeftOut]]:
+def collect(
+    path: Path, mixtures: bool, content: bytes | None = None
+) -> tuple[list[FoundSet], list[LeftOut]]:
     """Return the file's data sets, and what is left out of it. No fault of the file is raised."""
-    if path.suffix.lower() in _PACKED:
-        return [], [LeftOut("the file", "it is packed. Unpack it, and name its folder.", True)]
     try:
-        tables, notes = find_tables(path, None, {}, Choices())
+        tables, notes = find_tables(path, None, {}, Choices(), content)
     except NoPoints as error:
         tables, notes = [], error.notes
     except InputError as error:

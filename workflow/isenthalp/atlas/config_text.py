@@ -2,6 +2,7 @@
 
 import json
 import re
+from functools import cache
 from pathlib import Path
 
 from ruamel.yaml import YAML
@@ -22,6 +23,7 @@ fluids:
 """
 
 
+@cache
 def _quoted(text: str, is_inline: bool = True) -> str:
     """Return the text, in quotes if YAML would read it as a number, a truth value or a list."""
     is_plain = re.fullmatch(r"\w[\w+/().-]*" if is_inline else r"\w[\w+/().,-]*", text)

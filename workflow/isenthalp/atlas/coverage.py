@@ -17,8 +17,10 @@ def coverage_of(found: FoundSet) -> list[Coverage]:
     """Return what the set holds at each composition, with the components in the order of names."""
     rows, names = found.data.rows, [component.name for component in found.substance.components]
     x = fractions_of(rows, found.substance)[:, np.argsort(names)].round(6)
-    has_density = rows.filter(items=_DENSITIES).notna().any(axis=1).to_numpy()
-    T, has_pressure = rows["T_K"].to_numpy(), rows["p_Pa"].notna().to_numpy()
+    has_density = np.zeros(len(rows), bool)
+    for name in filter(rows.__contains__, _DENSITIES):
+        has_density |= np.isfinite(rows[name].to_numpy())
+    T, has_pressure = rows["T_K"].to_numpy(), np.isfinite(rows["p_Pa"].to_numpy())
     compositions, which = np.unique(x, axis=0, return_inverse=True)
     return [
         Coverage(

@@ -16,12 +16,13 @@ _UNITS = {
     "speed": "m/s",
     "heat capacity": "J/(mol K)",
     "Joule-Thomson coefficient": "K/MPa",
+    "expansivity": "1/K",
 }
 
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return "" if np.isnan(value) else f"{value:.12g}"
+        return "" if value != value else f"{value:.12g}"
     return "" if value is None else str(value)
 
 
@@ -34,10 +35,10 @@ def plain_text(found: FoundSet) -> str:
     for name in ("T", "p", *PROPERTY_COLUMNS):
         column, dimension = QUANTITIES[name]
         for heading, own in ((name, column), (f"u({name})", f"u_{column}")):
-            if dimension and own in rows and rows[own].notna().any():
+            if dimension and own in rows and np.isfinite(values := rows[own].to_numpy()).any():
                 unit = read_unit(_UNITS[dimension], dimension)
                 size = unit.factor * molar_mass**unit.mass_power
-                columns[f"{heading} [{unit.text}]"] = (rows[own] / size).tolist()
+                columns[f"{heading} [{unit.text}]"] = (values / size).tolist()
     for k, component in enumerate(substance.components if substance.is_mixture else ()):
         columns[f"x_{component.name}"] = x[:, k].tolist()
         if f"u_x_{component.name}" in rows:

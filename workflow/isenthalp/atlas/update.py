@@ -6,37 +6,32 @@ another folder until later files make up the rest.
 """
 
 import csv
-import hashlib
 import os
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from isenthalp.atlas.collect import FoundSet, LeftOut, collect
+from isenthalp.atlas.collect import LeftOut
 from isenthalp.atlas.config_text import Settings, add_fluids
-from isenthalp.atlas.coverage import coverage_of, is_near, temperatures_of, usable_compositions
+from isenthalp.atlas.conversion import Converted, PlainSet, Task, convert, converted, digest
+from isenthalp.atlas.coverage import is_near, temperatures_of, usable_compositions
+from isenthalp.atlas.documents import Document, documents
 from isenthalp.atlas.entries import entry_for, identity_in_config
 from isenthalp.atlas.ledger import (
     Coverage,
     Identities,
-    Identity,
     Ledger,
     SourceFile,
     StoredSet,
-    folder_name,
     unused_name,
 )
 from isenthalp.atlas.paths import DATA, LEFT_OUT, WAITING
-from isenthalp.atlas.plain_form import plain_text
-from isenthalp.config.load import Document, read_yaml
+from isenthalp.config import load
 from isenthalp.config.schema import AUTO, Config
 from isenthalp.config.study import config_file
 from isenthalp.formats.files import replacing, sha256
 from isenthalp.words import counted
-
-# Two papers may well agree in a value or two, but not in more unless one repeats the other.
-_MOST_ROWS_ALIKE_BY_CHANCE = 2
 
 
 @dataclass
@@ -52,23 +47,16 @@ class Changes:
     remarks: list[str] = field(default_factory=list)
 
 
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()
-
-
-def _fingerprint(key: str, found: FoundSet) -> str:
-    rows = found.data.rows.filter(regex="^(?!u_|line$|phase$)")
-    origin = found.data.source or found.data.file if len(rows) <= _MOST_ROWS_ALIKE_BY_CHANCE else ""
-    return _digest(f"{key} {origin} {rows.to_csv(float_format='%.9g')}")[:20]
-
-
 class _Update:
     def __init__(self, study: Path, mixtures: bool) -> None:
         self._study, self._mixtures, self.changes = study, mixtures, Changes()
+        self._folder = study.resolve()
         self._ledger, self._config_path = Ledger.read(study), config_file(study)
         self._config: Config | None = None
         if self._config_path.exists():
-            self._config = Document(read_yaml(self._config_path), self._config_path).validate()
+            self._config = load.Document(
+                load.read_yaml(self._config_path), self._config_path
+            ).validate()
         self._sections = self._config.fluids if self._config else {}
         self._folded_sections = {key.casefold(): key for key in self._sections}
         self._in_config = Identities(
@@ -108,37 +96,49 @@ class _Update:
         for folder in {path.parent for path in self._paths(key, stem)}:
             others = (path for path in folder.glob("*.csv") if path.name not in own | taken)
             # A file with this very text was written by a run that was cut short.
-            taken |= {path.name for path in others if sha256(path) != _digest(text)}
+            taken |= {path.name for path in others if sha256(path) != digest(text)}
         stems = {name.removesuffix(".csv").casefold() for name in taken}
         return f"{unused_name(stem, stems.__contains__)}.csv"
 
-    def read(self, path: Path) -> None:
-        sources, changes = self._ledger.sources, self.changes
+    def _name(self, path: Path) -> str:
         try:
-            name = Path(os.path.relpath(path.resolve(), self._study.resolve())).as_posix()
+            return Path(os.path.relpath(path.resolve(), self._folder)).as_posix()
         except ValueError:  # on another drive
-            name = path.resolve().as_posix()
-        try:
-            checksum = sha256(path)
-        except OSError as error:
-            changes.left_out.append((str(path), LeftOut("the file", f"{error.strerror}.", True)))
+            return path.resolve().as_posix()
+
+    def _earlier(self, checksum: str) -> tuple[str | None, bool]:
+        """Return the name under which this content was read, and whether that reading stands."""
+        name = self._by_checksum.get(checksum)
+        if not name or (source := self._ledger.sources[name]).sha256 != checksum:
+            return None, False
+        # A file without usable data may have been moved to a folder that names its fluid.
+        is_settled = bool(source.sets) or not any(part.is_fault for part in source.left_out)
+        return name, is_settled and source.mixtures >= self._mixtures
+
+    def task(self, document: Document) -> Task:
+        checksum = digest(document.content)
+        name, is_known = self._earlier(checksum)
+        before = self._ledger.sources.get(name or self._name(document.path))
+        return Task(
+            document, checksum, self._mixtures or bool(before and before.mixtures), is_known
+        )
+
+    def take(self, task: Task, found: Converted | None) -> None:
+        (path, _, fault, _), checksum, mixtures, _ = task
+        sources, changes = self._ledger.sources, self.changes
+        # Files that were still being converted when the task was made have been taken since.
+        known_as, is_known = self._earlier(checksum)
+        if is_known and known_as in self._read_now:
+            fault = fault or f"it is a copy of {known_as}."
+        if fault:
+            changes.left_out.append((str(path), LeftOut("the file", fault, True)))
             return
-        if (known_as := self._by_checksum.get(checksum)) and sources[known_as].sha256 == checksum:
-            name, source = known_as, sources[known_as]
-            # A file without usable data may have been moved to a folder that names its fluid.
-            is_settled = source.sets or not any(part.is_fault for part in source.left_out)
-            if is_settled and source.mixtures >= self._mixtures:
-                if known_as in self._read_now:
-                    changes.left_out.append(
-                        (str(path), LeftOut("the file", f"it is a copy of {known_as}.", True))
-                    )
-                else:
-                    changes.files_known += 1
-                return
-        before = sources.get(name)
-        mixtures = self._mixtures or bool(before and before.mixtures)
-        old = before.sets if before else []
-        sets, left_out = collect(path, mixtures)
+        if is_known:
+            changes.files_known += 1
+            return
+        name = known_as or self._name(path)
+        old = sources[name].sets if name in sources else []
+        sets, left_out = found or convert(task)
         changes.files_read += 1
         self._read_now.add(name)
         if old and not sets:  # a damaged new version must not take the data of the old one away
@@ -148,31 +148,29 @@ class _Update:
         self._by_checksum[checksum] = name
         for stored in old:
             self._sets[stored.fluid].pop(stored.fingerprint, None)
-        for found in sets:
-            self._store(path, found, source, old)
+        for plain in sets:
+            self._store(plain, source, old)
         self._outdated += old
         changes.left_out += [(str(path), part) for part in source.left_out]
 
-    def _store(self, path: Path, found: FoundSet, source: SourceFile, old: list[StoredSet]) -> None:
-        identity = Identity.of(found)
+    def _store(self, plain: PlainSet, source: SourceFile, old: list[StoredSet]) -> None:
+        identity, text = plain.identity, plain.text
         own = self._in_config.keys_of(identity)
         key = self._ledger.key_of(
             identity, lambda k: k in self._folded_sections and self._folded_sections[k] not in own
         )
-        fingerprint, text = _fingerprint(key, found), plain_text(found)
+        fingerprint = digest(f"{key} {plain.numbers}")[:20]
         if first := self._sets[key].get(fingerprint):
             source.left_out.append(LeftOut(f"a set of {key}", f"it repeats {first.file}"))
             return
-        # One of several papers in a table is named after its source.
-        stem = path.stem if found.data.name == path.stem else folder_name(found.data.name)
-        name = self._file_name(key, f"{stem[:60]}-{found.data.properties[0]}", text, old)
+        name = self._file_name(key, plain.stem, text, old)
         self._texts[key][name] = text
         stored = self._sets[key][fingerprint] = StoredSet(
             fluid=key,
             file=name,
-            sha256=_digest(text),
+            sha256=digest(text),
             fingerprint=fingerprint,
-            coverage=coverage_of(found),
+            coverage=plain.coverage,
         )
         source.sets.append(stored)
 
@@ -182,7 +180,7 @@ class _Update:
         for stored in self._outdated:
             texts, name = self._texts[stored.fluid], stored.file
             path = next(filter(Path.exists, self._paths(stored.fluid, name)), None)
-            if name in texts and _digest(texts[name]) == stored.sha256:
+            if name in texts and digest(texts[name]) == stored.sha256:
                 del texts[name]
             elif not path:  # the user deleted it
                 texts.pop(name, None)
@@ -289,12 +287,24 @@ def take_in(
     study: Path,
     files: list[Path],
     mixtures: bool = False,
-    progress: Callable[[int], None] = lambda done: None,
+    progress: Callable[[float], None] = lambda share: None,
 ) -> Changes:
-    """Return what changed in the study, after adding to it what is new in the files."""
+    """Return what changed in the study, after adding to it what is new in the files.
+
+    `progress` is told what share of the files' bytes has been read.
+    """
     update = _Update(study, mixtures)
-    for done, path in enumerate(files, 1):
-        update.read(path)
-        progress(done)
+    sizes = [path.stat().st_size + 1 if path.exists() else 1 for path in files]
+
+    def tasks() -> Iterator[Task]:
+        done, total = 0, sum(sizes)
+        for path, size in zip(files, sizes, strict=True):
+            for document in documents(path):
+                yield update.task(document._replace(share=(done + document.share * size) / total))
+            done += size
+
+    for task, found in converted(tasks()):
+        update.take(task, found)
+        progress(task.document.share)
     update.write()
     return update.changes

@@ -3,9 +3,12 @@
 import shlex
 import sys
 import textwrap
-import time
 from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+import typer
 
 from isenthalp.atlas.collect import MIXTURE
 from isenthalp.atlas.paths import LEFT_OUT, WAITING, find_sources
@@ -16,6 +19,7 @@ from isenthalp.words import counted
 
 _MOST_NAMES = 8
 _MOST_FAULTS = 10
+_BAR_STEPS = 1000
 
 
 def _listed(names: list[str]) -> str:
@@ -27,6 +31,15 @@ def _say(text: str, indent: str = "") -> None:
     wrapper = textwrap.TextWrapper(100, indent, f"{indent}  ")
     wrapper.break_long_words = wrapper.break_on_hyphens = False
     print(wrapper.fill(text))
+
+
+@contextmanager
+def _bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Yield what shows the share that is done, and the time that is left, on a terminal."""
+    with typer.progressbar(
+        length=_BAR_STEPS, label=label, file=sys.stderr, hidden=not sys.stderr.isatty()
+    ) as bar:
+        yield lambda share: bar.update(max(round(share * _BAR_STEPS) - bar.pos, 0))
 
 
 def _print_left_out(changes: Changes, study: Path) -> None:
@@ -65,15 +78,9 @@ def _print_left_out(changes: Changes, study: Path) -> None:
 def init_from(study: Path, entries: list[str], mixtures: bool) -> None:
     if study.exists() and not study.is_dir():
         raise InputError(f"{study} is a file. Name the study's folder first, then --from.")
-    files, start = find_sources(study, entries), time.monotonic()
-
-    def show_progress(done: int) -> None:
-        if sys.stderr.isatty():
-            left = (time.monotonic() - start) * (len(files) / done - 1)
-            line = f"Read {done} of {len(files)} files, about {left:.0f} s left" if left else ""
-            print(f"\r{line:<60}\r", end="", file=sys.stderr, flush=True)
-
-    changes = take_in(study, files, mixtures, show_progress)
+    files = find_sources(study, entries)
+    with _bar("Reading") as show:
+        changes = take_in(study, files, mixtures, show)
     known = f", and passed over {changes.files_known} read before" if changes.files_known else ""
     print(f"Read {counted(changes.files_read, 'file')}{known}.")
     if changes.added:

@@ -99,7 +99,7 @@ COLUMNS = {
     "line": _count("The line of the data file"),
     "point": _count("The point's row within its data set, from 0"),
     "kind": _text("measured, or reference if the data were computed from an equation"),
-    "property": _text("mu_JT, rho, w, cp, cv, p_sat, rho_sat_liquid, rho_sat_vapour or B"),
+    "property": _text("mu_JT, rho, w, cp, cv, p_sat, rho_sat_liquid, rho_sat_vapour, B or alpha_p"),
     "region": _text("below_boyle or above_boyle: the real fluid against its Boyle density"),
     "fitted": Column(
         "boolean", None, "Whether the model was fitted to, or derived from, these data"

@@ -10,7 +10,7 @@ from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
 from isenthalp.readers.bounds import edmister_pressure
 from isenthalp.readers.conversion import si_columns
-from isenthalp.readers.readings import AT_STATE, QUANTITIES, Readings, Series
+from isenthalp.readers.readings import AT_STATE, QUANTITIES, THERMOML, Readings, Series
 from isenthalp.readers.tabular.about import entry
 from isenthalp.readers.tabular.conditions import mentions
 from isenthalp.units.quantities import Unit
@@ -56,7 +56,7 @@ def with_pressure(table: Readings, substance: Substance | None) -> Readings:
     _check_no_other_pressure(table)
     with np.errstate(all="ignore"):  # an impossible temperature is refused later
         is_gas = _is_no_liquid(table, substance)
-    if is_gas.mean() > 0.5:
+    if is_gas.mean() > 0.5 and table.about.origin != THERMOML:
         raise InputError(
             f"{table.place}: there is no column for p, and these are no data of a liquid at 1 atm. "
             f"{_REMEDY} Head a saturated liquid's density rho_sat_liquid, and an ideal gas's heat "

@@ -8,7 +8,15 @@ import pandas as pd
 from isenthalp.arrays import Floats
 from isenthalp.eos.substance import R
 from isenthalp.errors import InputError
-from isenthalp.readers.readings import QUANTITIES, VOLUMES, MolarMass, NoTable, Readings, Series
+from isenthalp.readers.readings import (
+    QUANTITIES,
+    SIGNED,
+    VOLUMES,
+    MolarMass,
+    NoTable,
+    Readings,
+    Series,
+)
 
 _ORDER = list(dict.fromkeys(quantity.column for quantity in QUANTITIES.values()))
 # How far two columns for one quantity may differ: a conversion rounded to three digits does not.
@@ -94,7 +102,7 @@ def _uncertainty(
     elif stated.quantity in (*VOLUMES, "Z"):
         subject = next(series for series in table.values if series.quantity == stated.quantity)
         u = u / subject.in_si(molar_mass) * value
-    is_large = stated.quantity not in ("mu_JT", "B") and (u > abs(value) / 2).mean() > 0.5
+    is_large = stated.quantity not in SIGNED and (u > abs(value) / 2).mean() > 0.5
     remark = "is over half of the value itself, so these rows count for little. Check its unit"
     return np.where(u > 0, u, np.nan), remark if is_large else ""  # zero is "not stated"
 

@@ -22,6 +22,7 @@ PROPERTY_COLUMNS = {
     "rho_sat_liquid": "rho_sat_liquid_mol_per_m3",
     "rho_sat_vapour": "rho_sat_vapour_mol_per_m3",
     "B": "B_m3_per_mol",
+    "alpha_p": "alpha_p_per_K",
 }
 _DOI = re.compile(r"\b10\.\d{4,9}/[^\s\"]+")
 

@@ -173,6 +173,8 @@ def check_other_columns(table: Readings, columns: list[FractionColumn]) -> list[
 
     They are components, whatever their headings say, and a trace of one may move a dew point far.
     """
+    if table.extras.columns.empty:
+        return []
     rows = slice(None, None, len(table.lines) // _ROWS_SUMMED + 1)
     extras = table.extras.iloc[rows].drop(columns=[column.heading for column in columns])
     if not columns and sum(cell[:1].isdigit() for cell in extras.iloc[0]) < 2:

@@ -8,11 +8,10 @@ from isenthalp.arrays import Floats, Mask
 from isenthalp.eos.substance import R
 from isenthalp.errors import InputError
 from isenthalp.readers.conversion import leading, si_columns
-from isenthalp.readers.readings import AT_STATE, PROPERTIES, QUANTITIES, Readings, Series
+from isenthalp.readers.readings import AT_STATE, PROPERTIES, QUANTITIES, SIGNED, Readings, Series
 
 # What loggers and spreadsheets write for a missing value, besides zero.
 _PLACEHOLDERS = (-99, -99.9, -99.99, -999, -999.25, -999.9, -999.99, -9999, -9999.9, -99999)
-_SIGNED = ("mu_JT", "B")
 _MAX_IDEAL_GAS_GAMMA = 1.7  # cp/cv is 5/3 at most
 
 
@@ -86,7 +85,7 @@ def _without_placeholders(table: Readings) -> Readings:
     """Empty the cells in which 0 or -9999 stands for no value, and refuse impossible ones."""
     values, notes = [], list(table.notes)
     for series in table.values:
-        if series.quantity in _SIGNED:
+        if series.quantity in SIGNED:
             wrong = np.isin(series.numbers, (-9999, -99999))
         else:
             wrong = impossible(series)

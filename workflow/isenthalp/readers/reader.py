@@ -67,10 +67,17 @@ def _from_workbook(
 
 
 def find_tables(
-    path: Path, substance: Substance | None, columns: Mapping[str, str], choices: Choices
+    path: Path,
+    substance: Substance | None,
+    columns: Mapping[str, str],
+    choices: Choices,
+    content: bytes | None = None,
 ) -> _Found:
-    """Return the file's tables as they are written, and notes on the file as a whole."""
-    raw, file = read_bytes(path), path.as_posix()
+    """Return the file's tables as they are written, and notes on the file as a whole.
+
+    `content` is that of a file which was read already, or lies inside an archive.
+    """
+    raw, file = read_bytes(path) if content is None else content, path.as_posix()
     text, encoding = ("", "") if is_workbook(raw) else decode(raw, file)
     parsed = parse_json(text, file) if re.match(r'\s*\[?\s*\{\s*"', text[:1000]) else None
     if re.match(r"(?i)\s*<([?!]|[\w:]*DataReport|html|table)", text[:1000]):

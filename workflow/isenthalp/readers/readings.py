@@ -40,6 +40,7 @@ QUANTITIES = {
     "rho_sat_vapour": Quantity(PROPERTY_COLUMNS["rho_sat_vapour"], "density"),
     "v_sat_vapour": Quantity(PROPERTY_COLUMNS["rho_sat_vapour"], "volume"),
     "B": Quantity(PROPERTY_COLUMNS["B"], "volume"),
+    "alpha_p": Quantity(PROPERTY_COLUMNS["alpha_p"], "expansivity"),
     "T_in": Quantity("T_K", "temperature"),
     "p_in": Quantity("p_Pa", "pressure"),
     "p_out": Quantity("p_out_Pa", "pressure"),
@@ -47,7 +48,8 @@ QUANTITIES = {
     "T_out_min": Quantity("T_out_min_K", "temperature"),
     "quality": Quantity("quality", None),
 }
-AT_STATE = ("rho", "v", "Z", "w", "cp", "cv", "mu_JT")  # these need both T and p
+AT_STATE = ("rho", "v", "Z", "w", "cp", "cv", "mu_JT", "alpha_p")  # these need both T and p
+SIGNED = ("mu_JT", "B", "alpha_p")  # these may be zero or negative
 SATURATED = ("rho_sat_liquid", "rho_sat_vapour", "v_sat_liquid", "v_sat_vapour")
 PROPERTIES = (*AT_STATE, "cp0", "p_sat", *SATURATED, "B")
 VOLUMES = ("v", "v_sat_liquid", "v_sat_vapour")  # these are stored as densities

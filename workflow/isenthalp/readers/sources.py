@@ -12,12 +12,15 @@ _LEFT_BY_PROGRAMS = ("~", ".bak", ".swp", ".tmp", ".lock", ":zone.identifier")
 _NOT_DATA = re.compile(r"\..*|~\$.*|#.*#|thumbs\.db|desktop\.ini|(readme|licen[cs]e)(\.\w+)?")
 
 
-def is_passed_over(path: Path) -> bool:
-    """Hidden files, locks and backups, notes for people, and NIST's JSON beside its XML."""
-    if path.suffix == ".json" and path.with_suffix(".xml").exists():
-        return True
-    name = path.name.lower()
+def is_not_data(name: str) -> bool:
+    """Hidden files, locks and backups, and notes for people."""
+    name = name.lower()
     return bool(_NOT_DATA.fullmatch(name)) or name.endswith(_FOR_PEOPLE + _LEFT_BY_PROGRAMS)
+
+
+def is_passed_over(path: Path) -> bool:
+    """What is not data, and NIST's JSON beside its XML."""
+    return is_not_data(path.name) or (path.suffix == ".json" and path.with_suffix(".xml").exists())
 
 
 def _as_stored(study: Path, entry: str) -> Path:

@@ -43,10 +43,13 @@ _NAMES = {
     "Speed of sound": "w",
     "Molar heat capacity at constant pressure": "cp",
     "Specific heat capacity at constant pressure": "cp",
+    "Molar heat capacity at saturation pressure": "cp",
+    "Specific heat capacity at saturation pressure": "cp",
     "Molar heat capacity at constant volume": "cv",
     "Specific heat capacity at constant volume": "cv",
     "Joule-Thomson coefficient": "mu_JT",
     "2nd virial coefficient": "B",
+    "Isobaric coefficient of expansion": "alpha_p",
 }
 _PHASES = {"liquid": "liquid", "metastable liquid": "liquid", "gas": "gas"}
 _AIR = "air at 1 atmosphere"
@@ -266,7 +269,15 @@ class Block:
         self._check_is_undiluted()
         (quantity, unit), conditions = meaning, self._conditions(label)
         phase = text_of(declaration, "PropPhaseID/ePropPhase").lower()
-        names = self._renaming(quantity, phase, {series.quantity for series in conditions})
+        given = {series.quantity for series in conditions}
+        if "at saturation pressure" in label:
+            if _PHASES.get(phase) != "liquid":
+                raise Skipped("not of the liquid")
+            # Below the normal boiling point this is cp at 1 atm, within 0.1 %. Without a pressure,
+            # the table is given that one, and loses the rows that are known to be hotter.
+            conditions = [series for series in conditions if series.quantity == "T"]
+            given.add("p")
+        names = self._renaming(quantity, phase, given)
         kind = _kind(declaration, phase)
         numbers, u = self._values(declaration), self._uncertainties(declaration)
         if np.isnan(numbers).all():

@@ -18,7 +18,7 @@ from isenthalp.state.properties import FluidModel
 from isenthalp.state.saturation import predict
 from isenthalp.state.states import States
 
-AT_T_AND_P = ("mu_JT", "rho", "w", "cp", "cv")
+AT_T_AND_P = ("mu_JT", "rho", "w", "cp", "cv", "alpha_p")
 AT_T_ALONE = ("p_sat", "rho_sat_liquid", "rho_sat_vapour", "B")
 MOST_REFERENCE_STATES = 2000  # more would not change a score
 _LEAST_ISOBARS = 40  # of a grid that has so many, however long they are
@@ -75,6 +75,7 @@ def _values(states: States) -> dict[str, Floats]:
         "w": states.w,
         "cp": states.cp,
         "cv": states.cv,
+        "alpha_p": states.alpha,
     }
 
 

@@ -29,6 +29,7 @@ Dimension = Literal[
     "Joule-Thomson coefficient",
     "molar mass",
     "enthalpy",
+    "expansivity",
 ]
 Number = TypeVar("Number", float, Floats)
 
@@ -45,6 +46,7 @@ _SI: dict[Dimension, tuple[str, int]] = {
     "Joule-Thomson coefficient": ("K/Pa", 0),
     "molar mass": ("kg/mol", 0),
     "enthalpy": ("J/mol", 1),
+    "expansivity": ("K^-1", 0),
 }
 USUAL_UNITS: dict[Dimension, tuple[str, ...]] = {
     "temperature": ("K", "degC", "degF", "degR"),
@@ -58,6 +60,7 @@ USUAL_UNITS: dict[Dimension, tuple[str, ...]] = {
     "Joule-Thomson coefficient": ("K/MPa", "K/bar", "K/kPa", "K/Pa", "degF/psi"),
     "molar mass": ("g/mol", "kg/mol"),
     "enthalpy": ("kJ/kg", "J/mol", "Btu/lb"),
+    "expansivity": ("1/K",),
 }
 # By pint's name: the spellings, which hold in any letter case.
 _SPELLINGS = {
@@ -191,6 +194,7 @@ def _terms(text: str) -> Terms:
     text = re.sub(r"(?i)(?:°|deg(?:rees?)?\.?) ?(?=[cfkr])", " ", text)
     text = re.sub(r"(?i)\b(lb|kg|g)[- ](?=mole?\b(?! ?\^?-))", r"\1", text)
     text = re.sub(r"(?i)\b(mm|in) hg", r"\1hg", text)
+    text = re.sub(r"^1 ?/ ?K$", "K^-1", text)
     terms = []
     for place, part in enumerate(re.split(r"(?i)/|\bper\b", text)):
         found = _TERM.findall(part)
@@ -254,7 +258,7 @@ def difference_unit(pressure: Unit) -> Unit:
 
 def is_unit(text: str) -> bool:
     """Whether the text is a unit of any quantity that data files hold."""
-    kinds = (kind for kind in get_args(Dimension) if kind != "enthalpy")
+    kinds = (kind for kind in get_args(Dimension) if kind not in ("enthalpy", "expansivity"))
     return any(find_unit(text.replace("mPa", "MPa"), kind) for kind in kinds)
 
 

@@ -70,6 +70,7 @@ _NAMES = {
     "idealgasisobaricheatcapacity",
     "mu_JT": "mu mujt jt jtc jtcoefficient jtcoeff joulethomson joulethomsoncoefficient "
     "joulethom joulethomsoncoeff joulethompson joulethompsoncoefficient",
+    "alpha_p": "alphap expansivity isobaricexpansivity isobariccoefficientofexpansion",
     "T_in": _at(_T, _INLET),
     "p_in": _at(_P, _INLET),
     "T_out": _at(_T, _OUTLET),
@@ -85,6 +86,7 @@ for _quantity, _names in _NAMES.items():
 # Like single letters, these also head columns of other things.
 _COMMON_WORDS = {
     *("mu", "vm", "vol", "volume", "speed", "velocity", "theta", "compressibility"),
+    *_NAMES["alpha_p"].split(),
     *("cv", "ps", "b2", "quality", "qin", *_heat_capacity("").split()),
 }
 _FILLERS = {"exp", "expt", "exptl", "experimental", "meas", "measured", "obs", "abs", "absolute"}
