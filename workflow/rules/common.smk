@@ -29,7 +29,7 @@ HANDED_OVER = (
 LEFT_OUT = [int(position) for position in config.get("left_out", ())]
 
 try:
-    PARAMETERS = Parameters(load_study(STUDY, HANDED_OVER), LEFT_OUT)
+    PARAMETERS = Parameters(WORKERS.study or load_study(STUDY, HANDED_OVER), LEFT_OUT)
 except InputError as error:
     raise WorkflowError(str(error)) from None
 CASES = PARAMETERS.cases

@@ -5,7 +5,8 @@ def screening(case):
     """An input that makes Snakemake work out a job's other inputs again once `screen` has run."""
     # When Snakemake 9.27 plans again, it forgets that the last jobs of a partial build must run.
     is_partial = workflow.dag_settings.until or workflow.dag_settings.omit_from
-    if is_partial or not case.is_screened:
+    # With --allowed-rules, `isenthalp run` joins fluids that are built, and plans none of their jobs.
+    if is_partial or workflow.dag_settings.allowed_rules or not case.is_screened:
         return []
     wildcards = dict(zip(PARTS, case.key.split(",", len(PARTS) - 1)))
     return list(checkpoints.screened.get(**wildcards).output)

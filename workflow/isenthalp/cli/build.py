@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from isenthalp.cli.engine import Snakemake
@@ -14,14 +15,18 @@ from isenthalp.cores import usable_cores
 from isenthalp.errors import InputError
 from isenthalp.formats.files import locked
 from isenthalp.publish import previous
-from isenthalp.steps.freshness import discard_outdated, outdated, whole_build
+from isenthalp.steps.failures import read_failures, record_failures
+from isenthalp.steps.freshness import discard_outdated, finished_fluids, outdated, whole_build
 from isenthalp.steps.notes import LOGS, NOTES, RESULTS, WORK, Notes
 from isenthalp.steps.pool import BAD_INPUT, WORKERS
 from isenthalp.steps.settings import Parameters
 from isenthalp.words import counted
 
 _MOST_PROBLEMS = 5
+_MOST_FAILURES = 20
 _MAIN_PASS = "Main pass, for the fits, the tables and the report:"
+_FURTHER_PASS = "Further pass, for a report without the fluids that failed:"
+_JOINING_RULES = ("all", "summaries", "contents", "report", "checksums")
 # With one of these, Snakemake only looks at the study.
 _ONLY_LOOKS = re.compile(
     r"-n|-[SDlh]|--(dry-?run|dag|rulegraph|filegraph|d3dag|(detailed-)?summary|list.*|lint|help)"
@@ -109,10 +114,52 @@ def screen_fluids(snakemake: Snakemake, study: Study) -> bool:
     return not targets or not snakemake.build("--", *targets, heading=heading)
 
 
-def _build_all(snakemake: Snakemake, study: Study, journal: _Journal) -> bool:
-    """Returns whether all was built. If a fluid fails, the others still get their report."""
+def _record_failures(study: Study, journal: _Journal) -> bool:
+    """Returns whether the study can do without the fluids that have failed so far."""
+    problems = journal.problems()
+    automatic = {case.key for case in study.cases if case.is_automatic}
+    # A release will hold these words, and must not depend on where the study lies.
+    here = f"{study.folder.resolve()}{os.sep}"
+    failures = {
+        key: text.removeprefix(f"{key}: ").replace(here, "")
+        for text, key in reversed(problems.items())
+        if key and key in automatic
+    }
+    are_some_left = len(failures) < len(study.cases)
+    record_failures(study.folder, failures if are_some_left else {})
+    return are_some_left and bool(problems) and set(problems.values()) <= automatic
+
+
+def _build_in_passes(
+    snakemake: Snakemake, study: Study, journal: _Journal, finished: set[str]
+) -> bool:
+    """Returns whether all was built, but for fluids under `auto` that failed."""
+
+    def can_go_on() -> bool:
+        before = read_failures(study.folder)
+        return _record_failures(study, journal) and read_failures(study.folder) != before
+
+    changed = replace(study, cases=[case for case in study.cases if case.key not in finished])
     # Snakemake plans the whole study anew after each checkpoint, so the checkpoints go first.
-    if screen_fluids(snakemake, study) and not snakemake.build(heading=_MAIN_PASS):
+    if not (screen_fluids(snakemake, changed) or can_go_on()):
+        return False
+    if not study.is_compact:
+        is_whole = not snakemake.build(heading=_MAIN_PASS)
+        return is_whole or (can_go_on() and not snakemake.build(heading=_FURTHER_PASS))
+    # To plan a thousand fluids takes Snakemake far longer than to build the few that changed.
+    failed, heading = read_failures(study.folder), "Main pass, for the fits and the tables:"
+    keys = [case.key for case in changed.cases if case.key not in failed]
+    targets = [f"{NOTES.as_posix()}/figures/{key}.json" for key in keys]
+    if targets and snakemake.build("--", *targets, heading=heading) and not can_go_on():
+        return False
+    heading = "Last pass, for the scores and the report:"
+    return not snakemake.build("--allowed-rules", *_JOINING_RULES, heading=heading)
+
+
+def _build_all(snakemake: Snakemake, study: Study, journal: _Journal, finished: set[str]) -> bool:
+    """Returns whether the build succeeded. If not, the sound fluids still get their report."""
+    record_failures(study.folder, {})  # each build tries them again
+    if _build_in_passes(snakemake, study, journal, finished):
         return True
     left_out: list[int] = []
     while True:
@@ -122,9 +169,20 @@ def _build_all(snakemake: Snakemake, study: Study, journal: _Journal) -> bool:
             return False
         left_out = positions
         report = (RESULTS / "report.html").as_posix()
-        heading = "Further pass, for a report without the fluids that failed:"
-        if not snakemake.build(report, "--config", f"left_out={left_out}", heading=heading):
+        if not snakemake.build(report, "--config", f"left_out={left_out}", heading=_FURTHER_PASS):
             return False
+
+
+@contextmanager
+def _loaded_once(snakemake: Snakemake, study: Study) -> Iterator[None]:
+    """Hand a large study to the Snakefile, which runs in the study's folder."""
+    WORKERS.study = (
+        replace(study, folder=Path()) if study.is_compact and snakemake.is_local else None
+    )
+    try:
+        yield
+    finally:
+        WORKERS.study = None
 
 
 def _as_target(argument: str, study: Study) -> str:
@@ -164,6 +222,13 @@ def _failure(snakemake: Snakemake, journal: _Journal) -> InputError:
     return InputError(text)
 
 
+def failure_lines(failures: dict[str, str]) -> list[str]:
+    """One line a fluid. The report and fluids.parquet have them all."""
+    lines = [f"Left out, {key}: {' '.join(text.splitlines())}" for key, text in failures.items()]
+    more = len(lines) - _MOST_FAILURES
+    return lines[:_MOST_FAILURES] + [f"The report names {more} more that failed."] * (more > 0)
+
+
 def _say_where_lost_files_are(results: Path) -> str:
     if not previous.is_holding(results) or not previous.lost(results):
         return ""
@@ -179,7 +244,8 @@ def build(snakemake: Snakemake) -> int:
         arguments = [_as_target(argument, study) for argument in snakemake.arguments]
         parameters, results = Parameters(study), study.folder / RESULTS
         was_incomplete = previous.is_holding(results)
-        if not snakemake.arguments and not was_incomplete and whole_build(parameters):
+        is_to_retry = was_incomplete or parameters.failures
+        if not snakemake.arguments and not is_to_retry and whole_build(parameters):
             print(f"Nothing to be done. The report is {results / 'report.html'}.")
             return 0
         remove_links(study.folder)
@@ -187,19 +253,25 @@ def build(snakemake: Snakemake) -> int:
         for line in size_lines(study):
             print(line)
         previous.hold(results)
+        finished = finished_fluids(parameters) if study.is_compact else set()
         discard_outdated(parameters)
         snakemake.log.unlink(missing_ok=True)
         journal = _Journal(study.folder)
         if snakemake.arguments:
             succeeded = _build_as_asked(snakemake, study, arguments)
         else:
-            succeeded = _build_all(snakemake, study, journal)
+            with _loaded_once(snakemake, study):
+                succeeded = _build_all(snakemake, study, journal, finished)
 
+        parameters = parameters.after_build()
         ran, jobs = journal.finished(), whole_build(parameters)
         lines = closing_lines(study, jobs, ran) if jobs and ran else remark_lines(ran)
-        is_complete = bool(jobs) or (succeeded and not was_incomplete)
+        is_complete = not parameters.failures and (bool(jobs) or (succeeded and not was_incomplete))
         for line in lines + refit_lines(results, previous.settle(results, is_complete)):
             print(line)
+        if succeeded and parameters.failures:
+            print(*failure_lines(parameters.failures), sep="\n", end="")
+            print(_say_where_lost_files_are(results))
         if succeeded and not jobs and not snakemake.arguments:
             raise InputError("the config or the data changed during the build. Run it again.")
         if not succeeded:

@@ -44,6 +44,11 @@ class Case:
         return bool(self.section.isobars or self.data)
 
     @property
+    def is_automatic(self) -> bool:
+        """Whether `auto` chooses its fits. Its failure then does not fail the build."""
+        return bool(self.automatic)
+
+    @property
     def used_models(self) -> list[str]:
         return sorted({*self.eos, *(variant.eos for variant in self.section.valve_methods)})
 

@@ -352,4 +352,5 @@ class Publish(Section):
 class Config(Section):
     publish: Publish = Publish()
     eos: ModelNames | None = None
+    compact: bool | None = None
     fluids: dict[Annotated[str, AfterValidator(read_key)], FluidSection] = Field(min_length=1)

@@ -24,6 +24,7 @@ from isenthalp.units.quantities import parse_quantity
 
 _CONFIG = Path("config/config.yaml")
 _DATA = Path("resources/data")
+_MOST_FLUIDS_IN_FULL = 100  # more would take over a minute and 100 MB for what nobody opens
 # Gives the errors raised inside it the file and line of some keys of a fluid.
 Locator = Callable[..., AbstractContextManager[None]]
 
@@ -33,6 +34,12 @@ class Study:
     folder: Path
     config: Config
     cases: list[Case]
+
+    @property
+    def is_compact(self) -> bool:
+        """Whether its results go without the files and the parts of files that repeat others."""
+        compact = self.config.compact
+        return len(self.cases) > _MOST_FLUIDS_IN_FULL if compact is None else compact
 
 
 def _folded(name: str) -> str:

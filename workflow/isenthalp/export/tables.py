@@ -75,12 +75,12 @@ def read_rows(results: Results, choice: Choice, units: dict[str, str]) -> Rows:
         models |= dict.fromkeys(frame["eos"].unique())
         if choice.models:
             frame = frame[frame["eos"].str.casefold().isin([m.casefold() for m in choice.models])]
+        if len(frame):  # in a compact study, only a model's first isobar lists its data
+            notes += _notes(about["provenance"])
         if isobars:
             frame = frame[frame["p_Pa"].round().isin(isobars)]
             pressures.update(frame["p_Pa"].round().unique())
         frames.append(converted(frame, about, units))
-        if len(frame):
-            notes += _notes(about["provenance"])
     among(choice.models, list(models), "model")
     for pascals in isobars.keys() - pressures:
         raise InputError(

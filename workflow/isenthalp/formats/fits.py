@@ -22,9 +22,14 @@ class StoredFit(NamedTuple):
     fit: Fit
 
 
-def write_fit(path: Path, stored: StoredFit, diagnostics: dict[str, Any]) -> None:
+def write_fit(
+    path: Path, stored: StoredFit, diagnostics: dict[str, Any], compact: bool = False
+) -> None:
+    """A compact file has only the covariance's root, which is what is read."""
     record = stored.fit.to_record(find_model(stored.fit.model).parameters)
     bulky = {key: record.pop(key) for key in ("covariance", "covariance_root", "discrepancy")}
+    if compact:
+        del bulky["covariance"]
     head = {"format_version": FORMAT_VERSION, "fluid": stored.key}
     write_json(path, head | record | diagnostics | bulky | {"fluid_data": stored.fluid.to_record()})
 

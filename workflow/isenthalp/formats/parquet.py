@@ -76,12 +76,20 @@ def write_parts(
         "units": {name: COLUMNS[name].unit for name in layout.columns if COLUMNS[name].unit},
         "provenance": {"isenthalp": _VERSION, **provenance},
     }
-    schema = first.schema.with_metadata({METADATA_KEY: json.dumps(about, sort_keys=True)})
-    texts = [field.name for field in schema if field.type == pa.string()]
+    metadata = {METADATA_KEY: json.dumps(about, sort_keys=True)}
+    schema = first.schema.with_metadata(metadata)
+    options = {
+        "compression": "zstd",
+        "use_dictionary": [field.name for field in schema if field.type == pa.string()],
+        # Arrow's own schema would repeat the metadata. The registered types do not need it.
+        "store_schema": layout.open,
+    }
     with (
         replacing(path) as draft,
-        pq.ParquetWriter(draft, schema, compression="zstd", use_dictionary=texts) as writer,
+        pq.ParquetWriter(draft, schema, **options) as writer,
     ):
+        if not layout.open:
+            writer.add_key_value_metadata(metadata)
         for part in chain([first], parts):
             writer.write_table(part)
 

@@ -32,7 +32,7 @@ def isobar_files(files: list[Path], results: Path) -> dict[str, dict[int, Path]]
 class Results(FluidScores):
     key: str
     fluid: Fluid
-    folder: Path  # for its figures
+    folder: Path | None  # for its figures
     summary: pd.DataFrame
     sources: list[Record] = field(default_factory=list)
     reference_source: str = ""  # the paper of the reference equation

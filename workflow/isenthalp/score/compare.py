@@ -58,6 +58,21 @@ class DataSet:
         return np.where(dense, "above_boyle", "below_boyle")
 
 
+def joined(sets: list[DataSet]) -> DataSet:
+    """Sets of one fluid as one, so that a model solves all their states at once.
+
+    The columns `dataset`, `kind` and `point` say where each row came from.
+    """
+    rows = pd.concat([data.rows for data in sets])
+    counts = [len(data.rows) for data in sets]
+    rows = rows.assign(
+        dataset=np.repeat([data.name for data in sets], counts),
+        kind=np.repeat([data.kind for data in sets], counts),
+        point=rows.index,
+    )
+    return DataSet("", "", sets[0].fluid, rows.reset_index(drop=True))
+
+
 class Prediction(NamedTuple):
     """One model's values, with their uncertainties under `u_<property>`."""
 
@@ -106,9 +121,9 @@ def _points(data: DataSet, on: Mask, name: str, found: Prediction, region: Any) 
         "eos": found.eos,
         "basis": found.basis,
         "status": found.status,
-        "dataset": data.name,
-        "kind": data.kind,
-        "point": rows.index,
+        "dataset": np.asarray(rows.get("dataset", data.name)),
+        "kind": np.asarray(rows.get("kind", data.kind)),
+        "point": np.asarray(rows.get("point", rows.index)),
         "region": region,
         "property": name,
         "data": given,

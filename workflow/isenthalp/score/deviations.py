@@ -1,6 +1,6 @@
 """Summarise deviations by data set. Δ is model minus data."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -32,15 +32,15 @@ def _mean(values: Floats) -> float:
     return float(values.mean()) if len(values) else np.nan
 
 
-def _statistics(points: pd.DataFrame) -> dict[str, Any]:
-    scored = points[points["model"].notna()]
-    model, data, u = (scored[name].to_numpy(dtype=float) for name in ("model", "data", "u_model"))
+def _statistics(points: dict[str, Any]) -> dict[str, Any]:
+    scored = ~np.isnan(points["model"])
+    model, data, u, is_ok = (points[name][scored] for name in ("model", "data", "u_model", "ok"))
     relative = 100 * (model - data)[data != 0] / abs(data[data != 0])
-    stated = np.isfinite(u) & (scored["status"] == "ok").to_numpy()
+    stated = np.isfinite(u) & is_ok
     return {
-        "n": len(scored),
-        "n_flagged": int((scored["status"] != "ok").sum()),
-        "n_missing": len(points) - len(scored),
+        "n": len(model),
+        "n_flagged": int((~is_ok).sum()),
+        "n_missing": len(scored) - len(model),
         "aad_pct": aad(model, data),
         "nad_pct": nad(model, data),
         "bias_pct": _mean(relative),
@@ -54,8 +54,14 @@ def _statistics(points: pd.DataFrame) -> dict[str, Any]:
 def summarise(points: pd.DataFrame) -> pd.DataFrame:
     """One row for each model, data set and property."""
     keys = ["fluid", "eos", "dataset", "kind", "basis", "property"]
-    groups = points.groupby(keys, sort=False, observed=True)
-    return pd.DataFrame([dict(zip(keys, k, strict=True)) | _statistics(g) for k, g in groups])
+    columns = {name: points[name].to_numpy(float) for name in ("model", "data", "u_model")}
+    columns |= {"ok": (points["status"] == "ok").to_numpy(), "fitted": points["fitted"].to_numpy()}
+    groups = points.groupby(keys, sort=False, observed=True).indices
+    return pd.DataFrame(
+        dict(zip(keys, cast("tuple[str, ...]", labels), strict=True))
+        | _statistics({name: values[rows] for name, values in columns.items()})
+        for labels, rows in sorted(groups.items(), key=lambda group: group[1][0])
+    )
 
 
 def disagreements(points: pd.DataFrame) -> list[str]:

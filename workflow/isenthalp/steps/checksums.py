@@ -1,5 +1,6 @@
 """List the files of a whole build, and remove from `results/` what has left the config."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -42,6 +43,12 @@ def _prune(folder: Path, current: set[Path], suffixes: tuple[str, ...] | None = 
             path.unlink(missing_ok=True)
 
 
+def _of_fluids(folder: Path, keys: Iterable[str]) -> set[Path]:
+    """What a folder holds of these fluids."""
+    files = {folder / f"{key}{suffix}" for key in keys for suffix in (".parquet", ".log")}
+    return files.union(*((folder / key).rglob("*") for key in keys))
+
+
 def run(settings: Settings, earlier: list[Path], checksums: Path) -> Outcome:
     jobs = [Notes.read(path) for path in earlier]
     files = {name: file["sha256"] for job in jobs for name, file in job.files.items()}
@@ -49,6 +56,8 @@ def run(settings: Settings, earlier: list[Path], checksums: Path) -> Outcome:
     for root in (RESULTS, *copies(RESULTS)):
         current = {root / name for name in names}
         for name, suffixes in _MANAGED.items():
+            if root != RESULTS:  # these are the last good results of a fluid that failed
+                current |= _of_fluids(root / name, settings["left_out"])
             _prune(root / name, current, suffixes)
     for draft in RESULTS.glob(".*.draft"):
         draft.unlink()
@@ -56,6 +65,8 @@ def run(settings: Settings, earlier: list[Path], checksums: Path) -> Outcome:
     logs = {(LOGS / path.relative_to(NOTES)).with_suffix(".log") for path in notes}
     current = {RESULTS / name for name in names} | notes | logs | {LOGS / "publish.log"}
     current |= {WORK / "fluids" / key / "screened" for key in settings["fluids"]}
+    for step in LOGS.iterdir():
+        current |= _of_fluids(step, settings["left_out"])
     for folder in (WORK / "fluids", WORK / "study", NOTES, LOGS):
         _prune(folder, current)
     published = {name: files[name] for name in sorted(files) if not name.startswith("work/")}

@@ -138,8 +138,9 @@ def run(
         own = dataset_rows(key, jobs[key])
         of_fluids.append(_fluid(key, path, jobs[key], own))
         of_data += own
-    failed = {"rows": 0, "rows_ok": 0, "why_not_ok": "its build failed"}
-    of_fluids += [{"fluid": key, "name": key} | failed for key in settings["left_out"]]
+    for key, problem in settings["left_out"].items():
+        why = ": ".join(filter(None, ["its build failed", problem]))
+        of_fluids.append({"fluid": key, "name": key, "rows": 0, "rows_ok": 0, "why_not_ok": why})
     for path, layout, rows in ((fluids, FLUIDS, of_fluids), (datasets, DATASETS, of_data)):
         cells = [[row.get(name) for name in layout.columns] for row in rows]
         frame = pd.DataFrame(cells, columns=list(layout.columns), dtype=object)

@@ -62,7 +62,7 @@ def _results(
         key=settings["fluid"],
         fluid=fluid,
         models=usable_models(settings, fits),
-        folder=figures,
+        folder=None if settings["compact"] else figures,
         sampled_set=REFERENCE_SET,
         points=read_frame(work["points"], ("fluid", "basis", "line", "u_model")),
         summary=read_frame(work["summary"]),

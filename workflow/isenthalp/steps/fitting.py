@@ -107,5 +107,6 @@ class FluidFits:
         table = residual_table(key, model.name, result.residuals, study.sources)
         head = {"fit_method": self._settings["fit_method"], "data": data}
         found = diagnostics(table, result, study.sources)
-        write_fit(fit, StoredFit(key, study.fluid, result.fit), head | found)
+        compact = self._settings.get("compact", False)
+        write_fit(fit, StoredFit(key, study.fluid, result.fit), head | found, compact)
         write_table(residuals, RESIDUALS, table, {"data": data})

@@ -1,6 +1,7 @@
 """Whether a study's results are those of its present config, data and software."""
 
 import shutil
+from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 
@@ -33,6 +34,20 @@ def whole_build(parameters: Parameters) -> list[Notes] | None:
             return None
         jobs.append(job)
     return jobs if all(_is_current(job, parameters) for job in jobs) else None
+
+
+def finished_fluids(parameters: Parameters) -> set[str]:
+    """The fluids that are as the last whole build left them, and for which nothing has changed."""
+    folder = parameters.study.folder
+    if (last := _read(folder / _LAST)) is None:
+        return set()
+    ended, states = (folder / _LAST).stat().st_mtime_ns, defaultdict[str, list[bool]](list)
+    for name in last.facts["notes"]:
+        if parts := Path(name).relative_to(NOTES).with_suffix("").parts[1:]:
+            job = _read(folder / name)
+            is_same = job and (folder / name).stat().st_mtime_ns <= ended
+            states[parts[0]].append(bool(job and is_same and _is_current(job, parameters)))
+    return {key for key, current in states.items() if all(current)}
 
 
 def outdated(parameters: Parameters) -> dict[Path, Notes | None]:

@@ -15,12 +15,15 @@ from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import chdir, redirect_stdout
 from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from isenthalp.cores import usable_cores
 from isenthalp.errors import InputError
 from isenthalp.formats.files import sha256
 from isenthalp.steps.notes import CHECKSUMS, write_notes
+
+if TYPE_CHECKING:  # the workers need not load the config's libraries
+    from isenthalp.config.study import Study
 
 BAD_INPUT = "Error: "  # starts the part of a log that says what the user has to mend
 
@@ -103,6 +106,8 @@ class Workers:
         self.size = usable_cores()
         # Set by `isenthalp run` without a cluster: no job then goes to another Snakemake.
         self.take_every_job = False
+        # Set by it for a large study, which each pass would take many seconds to load again.
+        self.study: Study | None = None
         self._pool: ProcessPoolExecutor | None = None
         self._lock = threading.Lock()
 

@@ -21,6 +21,8 @@ from isenthalp.state.properties import FluidModel
 from isenthalp.steps.inputs import Source
 from isenthalp.steps.settings import Settings
 
+_ROWS = "rows.parquet"
+
 
 def gather(sources: list[Source], *names: str, use: str | None = "fit") -> Observations:
     """The values of these properties, from every data set of that `use`, or else from all.
@@ -75,20 +77,24 @@ class Prepared:
     def write(self, path: Path, sets: Path) -> None:
         """The fluid goes to the JSON file `path`, and its data sets to a folder beside that."""
         sets.mkdir(parents=True, exist_ok=True)
-        for i, source in enumerate(self.sources):
-            with replacing(sets / f"{i}.parquet") as draft:
-                source.all_rows.to_parquet(draft, index=False)
+        tables = [source.all_rows for source in self.sources]
+        if tables:  # in one file, since a solvent has hundreds and each job reads them all
+            with replacing(sets / _ROWS) as draft:
+                pd.concat(tables, ignore_index=True).to_parquet(draft, index=False)
         record = {"data": [s.describe() for s in self.sources], "fluid": self.fluid.to_record()}
-        write_json(path, record | {"sets": sets.name})
+        write_json(path, record | {"sets": sets.name, "columns": [list(rows) for rows in tables]})
 
     @classmethod
     def read(cls, path: Path) -> Self:
-        record, sources = read_json(path), []
-        fluid = Fluid.from_record(record["fluid"])
-        for i, about in enumerate(record["data"]):
-            rows = pd.read_parquet(path.parent / record["sets"] / f"{i}.parquet")
+        record, sources, start = read_json(path), [], 0
+        fluid, extras = Fluid.from_record(record["fluid"]), pd.DataFrame()
+        every = pd.read_parquet(path.parent / record["sets"] / _ROWS) if record["data"] else extras
+        columns = {name: values.array for name, values in every.items()}
+        for about, names in zip(record["data"], record["columns"], strict=True):
+            own = slice(start, start := start + about["rows"])
+            rows = pd.DataFrame({name: columns[name][own] for name in names}, copy=False)
             credit = (about[key] for key in ("kind", "source", "licence"))
-            data = Dataset(about["name"], about["file"], rows, pd.DataFrame(), *credit)
+            data = Dataset(about["name"], about["file"], rows, extras, *credit)
             sources.append(Source.of(data, about["sha256"], about["use"], fluid.substance))
         return cls(fluid, sources)
 

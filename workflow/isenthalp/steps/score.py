@@ -1,8 +1,10 @@
 """Stage 4: every model against every data set of its fluid. score/ has the method."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from isenthalp.eos.registry import MODELS
@@ -18,6 +20,7 @@ from isenthalp.score.compare import (
     compare_model,
     grid_sample,
     is_fitted,
+    joined,
     reference_set,
 )
 from isenthalp.score.deviations import disagreements, summarise
@@ -47,20 +50,26 @@ def _data_sets(prepared: Prepared) -> list[DataSet]:
 
 
 def _of_models(settings: Settings, prepared: Prepared, fits: list[Path]) -> Iterator[pd.DataFrame]:
-    fluid, own = prepared.fluid, _data_sets(prepared)
+    fluid, filled = prepared.fluid, [s for s in prepared.sources if len(s.data.rows)]
+    own = [DataSet(s.data.name, s.data.kind, fluid, s.data.rows) for s in filled]
+    if own:
+        own = [replace(whole := joined(own), rows=whole.rows.rename(columns=_PROPERTY_OF_COLUMN))]
     names, grid = usable_models(settings, fits), prepared.grid(settings)
     at_any_composition, sampled = own, []
     if fluid.substance.is_mixture and any(MODELS[name].mixing for name in names):
-        parts = [(s, *part) for s in prepared.sources for part in by_composition(s, fluid)]
-        at_any_composition = [_data_set(*part) for part in parts]
+        split = [(s, *part) for s in prepared.sources for part in by_composition(s, fluid)]
+        at_any_composition = [_data_set(*part) for part in split]
     if fluid.has_reference and all(map(len, grid)) and set(names) - {REFERENCE_MODEL}:
         T, p = grid_sample(*grid)
         sampled = [reference_set(REFERENCE_SET, fluid, T, p, ["mu_JT"])]
+    order = {source.data.name: i for i, source in enumerate(prepared.sources)} | {REFERENCE_SET: 0}
     for name in names:
         model, _ = prepared.model(settings, name, fits)
         sets = at_any_composition if model.model.mixing else own
         for data in sets if name == REFERENCE_MODEL else sets + sampled:
-            yield from compare_model(data, model.for_fluid(data.fluid))
+            if parts := list(compare_model(data, model.for_fluid(data.fluid))):
+                points = pd.concat(parts)
+                yield points.iloc[np.argsort(points["dataset"].map(order), kind="stable")]
 
 
 def _prediction(table: pd.DataFrame) -> Prediction:

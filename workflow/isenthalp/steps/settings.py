@@ -14,6 +14,7 @@ from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from isenthalp.formats.files import sha256
+from isenthalp.steps.failures import read_failures
 from isenthalp.steps.source import source_digest
 
 if TYPE_CHECKING:  # the workers need not load the config's libraries
@@ -59,15 +60,29 @@ def software(step: str) -> dict[str, str]:
 
 
 class Parameters:
-    """The parameters of a study's jobs. Its report goes without the fluids at `left_out`."""
+    """The parameters of a study's jobs.
+
+    Those that join the fluids go without the ones at the positions `left_out`, and without the
+    `failures` that the last build recorded.
+    """
 
     def __init__(self, study: Study, left_out: Sequence[int] = ()) -> None:
-        self.study, self.left_out = study, [study.cases[i].key for i in left_out]
-        self.cases = {case.key: case for case in study.cases}
+        self.study, self.cases = study, {case.key: case for case in study.cases}
+        recorded = read_failures(study.folder)
+        self.failures = {
+            c.key: recorded[c.key] for c in study.cases if c.key in recorded and c.is_automatic
+        }
+        self.left_out = self.failures | {study.cases[i].key: "" for i in left_out}
         self.fluids = [key for key in self.cases if key not in self.left_out]
         # Snakemake asks for the parameter of every waiting job each time that one ends.
         self.of = cache(self._parameter)
         self._checksum = cache(lambda file: sha256(study.folder / file))
+
+    def after_build(self) -> Parameters:
+        """With the failures that are recorded now, and the data's checksums as they were."""
+        later = Parameters(self.study)
+        later._checksum = self._checksum
+        return later
 
     def has_job(self, fluid: str | None, model: str | None) -> bool:
         """Whether the config still has the fluid, and the model for it."""
@@ -84,7 +99,16 @@ class Parameters:
         sections = [(case.section.model_dump(), case.eos) for case in self.study.cases]
         config = hashlib.sha256(json.dumps(sections, sort_keys=True).encode()).hexdigest()
         title = self.study.config.publish.title
-        return {"fluids": self.fluids, "left_out": self.left_out, "config": config, "title": title}
+        # What failed may have been mended since, and the results are then out of date.
+        tried = [self.of("prepare", key) for key in self.failures]
+        return {
+            "fluids": self.fluids,
+            "left_out": self.left_out,
+            "tried": tried,
+            "config": config,
+            "title": title,
+            "compact": self.study.is_compact,
+        }
 
     def _of_fluid(self, step: str, case: Case) -> Settings:
         settings = case.section.model_dump(include=set(_KEYS[step]))
@@ -100,6 +124,8 @@ class Parameters:
         elif step == "valves":
             settings["valves"] = [entry.model_dump() for entry in case.valves]
             settings["sha256"] = {file: self._checksum(file) for file in case.valve_files}
+        if step in ("screen", "fit", "tables", "figures"):
+            settings["compact"] = self.study.is_compact
         if step not in ("prepare", "screen", "fit", "tables", "sound"):
             settings["eos"] = case.eos
         return settings

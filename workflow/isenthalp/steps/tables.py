@@ -55,7 +55,7 @@ def run(settings: Settings, prepared: Path, fits: list[Path], tables: Path) -> O
     for p, pieces in groupby(parts, lambda piece: piece[0]):
         rows = (rows for _, rows in pieces)
         write_parts(tables / f"{p:.0f}Pa.parquet", TABLE, rows, provenance | once)
-        once = {}
+        once = {"data": []} if settings["compact"] else {}  # the first isobar lists them
     statuses, reasons = Counter[str](), Counter[str]()
     for reason, count in (+counts).items():
         statuses[STATUSES[reason.status]] += count

@@ -53,10 +53,11 @@ class Sheet:
             parts.append((i % columns * self.size[0], top + i // columns * self.size[1], layout))
         write_png(path, (width, top + rows * self.size[1]), parts)
 
-    def save(self, folder: Path, name: str, caption: str) -> Picture:
-        """The figure for a page. Its PNG file is written into `folder`."""
+    def save(self, folder: Path | None, name: str, caption: str) -> Picture:
+        """The figure for a page. Its PNG file is written into `folder`, if there is one."""
         layouts = [lay_out(panel, *self.size) for panel in self.panels]
-        self._write_png(folder / f"{name}.png", layouts)
+        if folder:
+            self._write_png(folder / f"{name}.png", layouts)
         drawn = [
             svg(layout, self.size, ": ".join(filter(None, [self.title, panel.title])))
             for panel, layout in zip(self.panels, layouts, strict=True)
