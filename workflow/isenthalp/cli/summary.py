@@ -1,7 +1,9 @@
 """The few lines that end a build."""
 
+import re
 import shlex
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 
 from isenthalp.config.grids import size
@@ -14,6 +16,7 @@ from isenthalp.words import counted
 
 _MOST_NOTES = 10
 _MOST_MODELS = 4
+_WORDS_OF_A_KIND = 4  # enough to tell the kinds of remark apart, and few enough to hold no name
 _BYTES_PER_ROW = 80  # of a compressed table with long isobars
 
 
@@ -55,12 +58,51 @@ def size_lines(study: Study) -> list[str]:
     return [f"The tables will have {rows:,} rows, and take about {gigabytes:.1f} GB."]
 
 
+def _kinds(remarks: Iterable[tuple[str | None, str]], label: str) -> list[str]:
+    """One line for all the remarks that start alike but for files and numbers, commonest first."""
+    kinds = defaultdict[str, dict[str | None, str]](dict)
+    for fluid, text in remarks:
+        words = [word for word in text.split() if not re.search(r"[\d/]", word)]
+        kinds[" ".join(words[:_WORDS_OF_A_KIND])].setdefault(fluid, text)
+    lines = []
+    for by_fluid in sorted(kinds.values(), key=len, reverse=True):
+        fluid, text = next(iter(by_fluid.items()))
+        others = f" (and {len(by_fluid) - 1:,} more like it)" * (len(by_fluid) > 1)
+        lines.append(f"{label}, {fluid}{others}: {text}")
+    return lines
+
+
 def remark_lines(ran: list[Notes]) -> list[str]:
     """The first few remarks. Those on the fits lead, and the origins of constants come last."""
-    ran = sorted(ran, key=lambda job: {"screen": 0, "prepare": 2}.get(job.step, 1))
-    lines = [*dict.fromkeys(f"Note, {job.fluid}: {text}" for job in ran for text in job.remarks)]
+    by_rank = defaultdict[int, list[tuple[str | None, str]]](list)
+    for job in ran:
+        by_rank[{"screen": 0, "prepare": 2}.get(job.step, 1)] += [
+            (job.fluid, t) for t in job.remarks
+        ]
+    groups = [list(dict.fromkeys(by_rank[rank])) for rank in sorted(by_rank)]
+    lines = [f"Note, {fluid}: {text}" for group in groups for fluid, text in group]
     more = len(lines) - _MOST_NOTES
-    return lines[:_MOST_NOTES] + ([f"The report has {more} more notes."] if more > 0 else [])
+    if len({job.fluid for job in ran if job.remarks}) > _MOST_NOTES:
+        lines = [line for group in groups for line in _kinds(group, "Note")]
+        more += _MOST_NOTES - len(lines[:_MOST_NOTES])
+    return lines[:_MOST_NOTES] + ([f"The report has {more:,} more notes."] if more > 0 else [])
+
+
+def _unfitted_lines(jobs: list[Notes]) -> list[str]:
+    reasons = [(job.fluid, job.facts["unfitted"]) for job in jobs if "unfitted" in job.facts]
+    if len(reasons) > _MOST_NOTES:
+        return _kinds(reasons, "Not fitted")
+    return [f"Not fitted, {fluid}: {text}" for fluid, text in reasons]
+
+
+def _disagreement_lines(jobs: list[Notes]) -> list[str]:
+    """The largest of each property. In a small study, the notes name them all."""
+    return [
+        f"In {name}, {counted(one['count'], 'data set')} at odds with the rest. The farthest is "
+        f"{one['paper']} for {one['key']}, {one['above_pct']:+.1f} % from {one['other']}."
+        for largest in facts_of(jobs, "report", "disagreements")
+        for name, one in largest.items()
+    ]
 
 
 def _unread_lines(study: Study) -> list[str]:
@@ -120,9 +162,7 @@ def closing_lines(study: Study, jobs: list[Notes], ran: list[Notes]) -> list[str
             f"Valve outlets by all the models together: {cases - bad:,} ok; flagged: {bad:,}. The "
             "report gives each valve's margins."
         )
-    lines += [
-        f"Not fitted, {j.fluid}: {j.facts['unfitted']}" for j in jobs if "unfitted" in j.facts
-    ]
+    lines += _unfitted_lines(jobs) + (_disagreement_lines(jobs) if study.is_compact else [])
     lines += remark_lines(ran) + _unread_lines(study)
     return [
         *lines,

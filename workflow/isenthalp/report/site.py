@@ -17,6 +17,7 @@ from isenthalp.report.document import Section
 from isenthalp.report.naming import key_to, title_of
 from isenthalp.report.papers import papers_of
 from isenthalp.score.fluid_scores import Record
+from isenthalp.words import PROPERTY_NAMES
 
 # A DOI may hold brackets and semicolons, but the punctuation that ends it is the sentence's.
 _DOI = re.compile(r"""\b(10\.\d{4,9}/[^\s"]*[^\s".,;:'\]}>])""")
@@ -63,6 +64,18 @@ def _script(*names: str) -> dict[str, str]:
     }
 
 
+def disagreements_by_property(chapters: list[Record]) -> dict[str, list[Record]]:
+    """Of all fluids, the largest first."""
+    found = [
+        one | {"key": chapter["key"], "title": chapter["title"]}
+        for chapter in chapters
+        for one in chapter["disagreements"]
+    ]
+    found.sort(key=lambda one: -abs(one["above_pct"]))
+    groups = {name: [o for o in found if o["property"] == name] for name in PROPERTY_NAMES.values()}
+    return {name: group for name, group in groups.items() if group}
+
+
 def write_site(
     index: Path,
     folder: Path,
@@ -71,8 +84,12 @@ def write_site(
     title: str | None,
     left_out: list[str],
     software: dict[str, str],
+    is_atlas: bool = False,
 ) -> None:
-    """`folder` lies beside `index`, and takes the other pages. `left_out` failed to build."""
+    """`folder` lies beside `index`, and takes the other pages. `left_out` failed to build.
+
+    An atlas has too many fluids to list, so its index is a map with a search and filters.
+    """
     environment = Environment(
         loader=PackageLoader("isenthalp.report"),
         autoescape=True,
@@ -90,12 +107,14 @@ def write_site(
     }
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     papers = papers_of(chapters)
+    disagreements = disagreements_by_property(chapters)
     shared = {
         "title": title or "Joule-Thomson tables",
         "index": index.name,
         "pages": folder.name,
         "comparison": comparison and asdict(comparison),
         "papers": papers,
+        "disagreements": disagreements,
         "software": software,
     }
 
@@ -115,4 +134,10 @@ def write_site(
     if papers:
         write(folder / "papers.html", "papers.html")
     write(folder / "guide.html", "guide.html")
-    write(index, "index.html", _script("search.js"), chapters=chapters, left_out=left_out)
+    if disagreements:
+        write(folder / "disagreements.html", "disagreements.html")
+    if is_atlas:
+        entries = [{"key": c["key"], "title": c["title"], **c["atlas"]} for c in chapters]
+        write(index, "atlas.html", _script("atlas.js"), entries=entries, left_out=left_out)
+    else:
+        write(index, "index.html", _script("search.js"), chapters=chapters, left_out=left_out)

@@ -161,5 +161,6 @@ def run(
     if valves and (name := _most_trusted(found, valves.by_model)):
         chart = _path_chart(model_named(name), valves.outlets_by(name), found.envelope)
         valves = replace(valves, chart=chart)
-    write_json(chapter, asdict(write_chapter(found, valves, remarks)))
+    remedies = [*facts_of(jobs, "screen", "unfitted"), *facts_of(jobs, "tables", "remedy")[-1:]]
+    write_json(chapter, asdict(write_chapter(found, valves, remarks, remedies)))
     return Outcome(facts={"models": found.models})

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from isenthalp.formats.files import read_json
 from isenthalp.report.sections.comparison import comparison_section
-from isenthalp.report.site import write_site
+from isenthalp.report.site import disagreements_by_property, write_site
 from isenthalp.steps.notes import Outcome
 from isenthalp.steps.settings import Settings
 
@@ -19,13 +19,17 @@ def run(
 ) -> Outcome:
     records = [read_json(path) for path in chapters]
     lookups = {record["key"]: record["lookup"] for record in records if record["lookup"]}
+    is_atlas = settings["compact"]
     write_site(
         index,
         pages,
         records,
-        comparison_section(lookups, pages / "figures"),
+        None if is_atlas else comparison_section(lookups, pages / "figures"),
         title=settings["title"],
-        left_out=settings["left_out"],
+        left_out=list(settings["left_out"]),
         software={name: v for name, v in settings["software"].items() if name != "source"},
+        is_atlas=is_atlas,
     )
-    return Outcome()
+    found = disagreements_by_property(records)
+    largest = {name: {**group[0], "count": len(group)} for name, group in found.items()}
+    return Outcome(facts={"disagreements": largest})

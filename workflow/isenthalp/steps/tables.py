@@ -61,9 +61,7 @@ def run(settings: Settings, prepared: Path, fits: list[Path], tables: Path) -> O
         statuses[STATUSES[reason.status]] += count
         if reason:
             reasons[REASONS[reason - 1]] = count
-    return Outcome(
-        helpful_measurement(
-            model, T, isobars, not (settings["temperatures"] or settings["isobars"])
-        ),
-        {"statuses": {name: dict(statuses)}, "reasons": {name: dict(reasons)}},
-    )
+    is_automatic = not (settings["temperatures"] or settings["isobars"])
+    advice = helpful_measurement(model, T, isobars, is_automatic)
+    facts = {"statuses": {name: dict(statuses)}, "reasons": {name: dict(reasons)}}
+    return Outcome(advice, {**facts, "remedy": advice[0]} if advice else facts)

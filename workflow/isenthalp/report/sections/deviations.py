@@ -1,6 +1,7 @@
 """Deviation plots: a panel for each model, and a figure for each property and kind of data."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -44,15 +45,25 @@ def set_looks(names: list[str]) -> dict[str, tuple[marks.Look, str]]:
 
 
 def draw_sets(
-    panel: Panel, rows: pd.DataFrame, x: Floats, y: Floats, names: list[str], ok: Mask
+    panel: Panel,
+    rows: pd.DataFrame,
+    x: Floats,
+    y: Floats,
+    names: list[str],
+    ok: Mask,
+    labels: Mapping[str, str] | None = None,
 ) -> None:
     """The deviations of `rows`, filled if measured; those that are not `ok` as crosses."""
-    sets, kinds = rows["dataset"].to_numpy(), rows["kind"].to_numpy()
-    for name, (look, label) in set_looks(names).items():
-        on = (sets == name) & np.isfinite(y)
+    looks, is_measured = set_looks(names), (rows["kind"] == "measured").to_numpy()
+    groups = {group: i for i, group in enumerate(dict.fromkeys(looks.values()))}
+    places = {name: groups[group] for name, group in looks.items()}
+    place = np.array([places.get(name, -1) for name in rows["dataset"].tolist()])
+    for (look, name), measured in product(groups, (True, False)):
+        on = (place == groups[look, name]) & (is_measured == measured) & np.isfinite(y)
         if on.any():
-            measured = kinds[on.argmax()] == "measured"
-            label += "" if measured else " (not measured)"
+            label = (labels or {}).get(name, name) + ("" if measured else " (not measured)")
+            taken = {style.colour for key, (_, style) in panel.legend.items() if key == label}
+            label = f"{label}, {name}" if taken - {look.colour} else label  # two sets of one paper
             marks.draw_points(panel, x[on & ok], y[on & ok], look, label, measured)
             marks.draw_crosses(panel, x[on & ~ok], y[on & ~ok], look.colour)
 

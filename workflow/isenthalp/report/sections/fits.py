@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from isenthalp.arrays import Floats, Ints
+from isenthalp.report.disagreements import cited, disagreements_of
 from isenthalp.report.document import (
     P_LABEL,
     T_LABEL,
@@ -31,6 +32,8 @@ _MOST_OUTLIERS = 50  # in a table
 _MOST_LABELS = 5  # of outliers in a panel
 _RING = Style("black", marker="circle", size=12)
 _ONE_ISOBAR = 3  # pressures within this ratio, like 1 atm and 1 bar, are drawn against T
+_AMBIENT_PA = 80e3, 110e3
+_MOST_WARNINGS = 10
 _LABEL_SIZE = 0.16, 0.12  # as fractions of a panel's width and height
 
 
@@ -59,26 +62,39 @@ def _ring_outliers(panel: Panel, x: Floats, rows: pd.DataFrame) -> None:
         panel.labels.append(Label(x[i], y[i], f"{lines[i]:.0f}"))
 
 
+def _panels(model: str, table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame, bool]]:
+    """Each one's heading and rows, and whether they are drawn against T rather than p."""
+    for quantity, rows in table.groupby("property", observed=True, sort=False):
+        heading, p = f"{model}: {PROPERTY_NAMES[str(quantity)]}", rows["p_Pa"].to_numpy()
+        by_T = quantity in AT_T_ALONE or not p.max() > _ONE_ISOBAR * p.min()
+        yield heading, rows, by_T and rows["T_K"].nunique() > 1
+        # Against p, the points of all the papers that used an open instrument form one stripe.
+        ambient = rows[(p > _AMBIENT_PA[0]) & (p < _AMBIENT_PA[1])]
+        if not by_T and min(ambient["dataset"].nunique(), ambient["T_K"].nunique()) > 2:
+            yield f"{heading}, 1 atm", ambient, True
+
+
 def residual_picture(
     results: Results, residuals: dict[str, pd.DataFrame], title: str, name: str
 ) -> Picture:
     count = sum(table["property"].nunique() for table in residuals.values())
     sheet = Sheet(f"{results.key}: {title}", SMALL if count > 3 else MEDIUM)
     sets = results.set_names(s for rows in residuals.values() for s in rows["dataset"].unique())
+    labels = {s["name"]: cited(s) for s in results.sources if cited(s) != s["file"]}
+    if len(sets) > len(marks.LOOKS):  # only the first get a look of their own
+        odd = {one.dataset: -i for i, one in enumerate(reversed(disagreements_of(results)), 1)}
+        sets.sort(key=lambda name: odd.get(name, 0))
     caption = (
         "Each point shows by what percentage the fit is above the data; below zero, the fit is "
         "lower. Each panel has its own scale."
     )
     for model, table in residuals.items():
-        for quantity, rows in table.groupby("property", observed=True, sort=False):
+        for heading, rows, by_T in _panels(model, table):
             p, y = rows["p_Pa"].to_numpy() / MEGA, rows["deviation_pct"].to_numpy()
-            by_T = quantity in AT_T_ALONE or not p.max() > _ONE_ISOBAR * p.min()
-            by_T &= rows["T_K"].nunique() > 1
-            heading = f"{model}: {PROPERTY_NAMES[str(quantity)]}"
             panel = sheet.panel(heading, T_LABEL if by_T else P_LABEL, DEVIATION_LABEL)
             x = rows["T_K"].to_numpy() if by_T else p
             panel.x.use_log_if_wide(x.min(), x.max())
-            draw_sets(panel, rows, x, y, sets, np.ones(len(x), dtype=bool))
+            draw_sets(panel, rows, x, y, sets, np.ones(len(x), dtype=bool), labels)
             fit_deviations_view(panel, x, y, y[~rows["outlier"].to_numpy()])
             _ring_outliers(panel, x, rows)
     if any(_named_outliers(table).any() for table in residuals.values()):
@@ -148,22 +164,21 @@ def _statistics(results: Results) -> Table:
     )
 
 
-def _warnings(results: Results) -> Iterator[str]:
-    for model, fit in results.fits.items():
-        for missed in fit.get("missed_sets", []):
-            yield (
-                f"The model {model} misses the {PROPERTY_NAMES[missed['property']]} in "
-                f"{missed['file']} by {number(abs(missed['median_pct']), 2)} %, far more than "
-                "that file's uncertainty."
-            )
-        for pair in fit.get("disagreements", []):
-            first, second = pair["files"]
-            gap = pair["first_minus_second_pct"]
-            yield (
-                f"Data sets disagree: the {PROPERTY_NAMES[pair['property']]} in {first} is "
-                f"{number(abs(gap), 2)} % {'above' if gap > 0 else 'below'} that in {second}, "
-                "which is more than their uncertainty."
-            )
+def _warnings(results: Results) -> list[str]:
+    found = disagreements_of(results)
+    texts, named = list(map(str, found)), {one.dataset for one in found}
+    by_file = {source["file"]: source for source in results.sources}
+    texts += [
+        f"The model {model} misses the {PROPERTY_NAMES[missed['property']]} of "
+        f"{cited(by_file[missed['file']])} by {number(abs(missed['median_pct']), 2)} %, far more "
+        "than their uncertainty."
+        for model, fit in results.fits.items()
+        for missed in fit.get("missed_sets", [])
+        if by_file[missed["file"]]["name"] not in named
+    ]
+    texts = list(dict.fromkeys(texts))
+    more = len(texts) - _MOST_WARNINGS
+    return texts[:_MOST_WARNINGS] + [f"The notes from the build have {more} more."] * (more > 0)
 
 
 def _parameter_picture(results: Results) -> Picture | None:
@@ -218,4 +233,4 @@ def fit_section(results: Results) -> Section | None:
     pictures = [residual_picture(results, residuals, "each fit against its data", "residuals")]
     pictures += filter(None, [_parameter_picture(results)])
     tables = [_statistics(results), *outlier_tables(results, residuals)]
-    return Section("Fits", [text], pictures, tables, list(dict.fromkeys(_warnings(results))))
+    return Section("Fits", [text], pictures, tables, _warnings(results))

@@ -1,6 +1,7 @@
 """What a fluid's numbers rest on: data files, the reference equation, constants and models."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 
 from isenthalp.eos.registry import MODELS
 from isenthalp.report.results import Results
@@ -37,8 +38,20 @@ def _data_file(source: Record) -> Source:
     return Source(role, citation, " · ".join(details))
 
 
+def _one_a_paper(sets: list[Record]) -> list[Source]:
+    papers = defaultdict(list)
+    for i, source in enumerate(sets):
+        papers[(source["source"], source["kind"]) if source.get("doi") else i].append(source)
+    joined = []
+    for own in papers.values():
+        properties = list(dict.fromkeys(name for source in own for name in source["properties"]))
+        first = _data_file(own[0] | {"properties": properties})
+        joined.append(replace(first, details="; ".join(_data_file(s).details for s in own)))
+    return joined
+
+
 def sources_of(results: Results) -> list[Source]:
-    sources = [_data_file(source) for source in results.sources]
+    sources = _one_a_paper(results.sources)
     if results.fluid.has_reference:
         citation = results.reference_source or "CoolProp names no paper for it"
         details = "Evaluated by CoolProp, which also gives the constants and the ideal-gas cp."
