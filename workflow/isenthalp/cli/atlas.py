@@ -10,6 +10,7 @@ from pathlib import Path
 
 import typer
 
+from isenthalp.atlas import nist
 from isenthalp.atlas.collect import MIXTURE
 from isenthalp.atlas.paths import LEFT_OUT, WAITING, find_sources
 from isenthalp.atlas.update import Changes, take_in
@@ -78,7 +79,15 @@ def _print_left_out(changes: Changes, study: Path) -> None:
 def init_from(study: Path, entries: list[str], mixtures: bool) -> None:
     if study.exists() and not study.is_dir():
         raise InputError(f"{study} is a file. Name the study's folder first, then --from.")
-    files = find_sources(study, entries)
+    for entry in entries:
+        if entry.lower().startswith("nist:") and entry.lower() != nist.ENTRY:
+            raise InputError(f"--from: {entry} is unknown. Did you mean {nist.ENTRY}?")
+    named = [entry for entry in entries if entry.lower() != nist.ENTRY]
+    files = find_sources(study, named) if named else []
+    if named != entries:
+        with _bar(f"Getting {nist.FILE}") as show:
+            files.insert(0, nist.download(study, show))
+        _say(nist.CREDIT)
     with _bar("Reading") as show:
         changes = take_in(study, files, mixtures, show)
     known = f", and passed over {changes.files_known} read before" if changes.files_known else ""

@@ -25,7 +25,8 @@ def init(
         typer.Option(
             "--from",
             metavar="FILES_OR_FOLDERS...",
-            help="ThermoML files, tables and workbooks. Run it again to add more.",
+            help="ThermoML files, tables, workbooks, or a .zip or .tar.* of them; nist:thermoml "
+            "downloads NIST's whole archive. Run it again to add more.",
         ),
     ] = None,
     mixtures: Annotated[

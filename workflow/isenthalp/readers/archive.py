@@ -1,4 +1,4 @@
-"""Fetch a paper's ThermoML file from the NIST archive, once."""
+"""Fetch a paper's ThermoML file from the NIST archive, once. atlas/nist.py fetches it whole."""
 
 import os
 import re

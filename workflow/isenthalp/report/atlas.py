@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from isenthalp.compounds.abbreviations import abbreviations
 from isenthalp.compounds.formula import formula_atoms
 from isenthalp.compounds.identity import Compound
-from isenthalp.compounds.lists import is_too_loose
 from isenthalp.errors import InputError
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.fluids.liquid_cp import ROOM_T
@@ -46,10 +45,11 @@ def _class_of(fluid: Fluid, compound: Compound) -> str:
 
 
 def _synonyms(compound: Compound) -> list[str]:
-    if not (entry := compound.record):
-        return []
-    short = [name for name in entry.synonyms[:_MOST_SYNONYMS] if 0 < len(name) <= _LONGEST_SYNONYM]
-    return [name for name in short if not is_too_loose(name, entry)]
+    """These may be loose: PubChem lists a polymer under its monomer. The page says so."""
+    names = compound.record.synonyms[:_MOST_SYNONYMS] if compound.record else ()
+    return [
+        name for name in names if 0 < len(name) <= _LONGEST_SYNONYM and name not in compound.names
+    ]
 
 
 def _rounded(values: ArrayLike, digits: int = 4) -> list[float | None]:
@@ -87,9 +87,9 @@ def _values(table: Recommended) -> Record:
 def atlas_entry(results: Results) -> Record:
     fluid, compound = results.fluid, results.fluid.compound or Compound(())
     codes = compound.cas, compound.inchikey, compound.inchi, compound.smiles
-    names = [*compound.names, *_synonyms(compound)]
     return {
-        "names": list(dict.fromkeys(names + (abbreviations(names) if compound.is_salt else []))),
+        "names": [*compound.names, *abbreviations(compound.names)],
+        "synonyms": _synonyms(compound),
         "codes": list(filter(None, codes)),
         "formula": compound.formula,
         "class": _class_of(fluid, compound),

@@ -57,11 +57,11 @@ def _with_other_papers(results: Results) -> Iterator[Disagreement]:
 def _with_structure(results: Results) -> Iterator[Disagreement]:
     curve = next((c for c in results.fluid.liquid_cp if c.source == "structure"), None)
     model = next((name for name in results.fits if MODELS[name].is_liquid_only), None)
-    if not (curve and model):
+    if not (curve and model and any("cp" in source["properties"] for source in results.sources)):
         return
     points = read_frame(results.residuals[model])  # these are of the liquid, far below Tc
     points = points[points["property"] == "cp"]
-    for source in results.sources if len(points) else ():
+    for source in results.sources:
         if "cp" in source["properties"] and len(
             rows := points[points["dataset"] == source["name"]]
         ):

@@ -18,6 +18,7 @@ const fluids = JSON.parse(byId("entries").textContent);
 for (const fluid of fluids) {
   fluid.own = [fluid.key, fluid.title].map(plain);
   fluid.spellings = [...fluid.own, ...fluid.names.map(plain)];
+  fluid.loose = fluid.synonyms.map(plain);
 }
 const byKey = new Map(fluids.map((fluid) => [fluid.key, fluid]));
 const chosen = new Set();
@@ -37,10 +38,11 @@ const MATCHES = [
   (fluid, { code, whole }) => fluid.codes.includes(code) || fluid.own.includes(whole),
   (fluid, { whole }) => fluid.spellings.includes(whole),
   (fluid, { code }) => fluid.formula.toLowerCase() === code.toLowerCase(),
+  (fluid, { whole }) => fluid.loose.includes(whole),
   (fluid, { whole }) => whole && fluid.spellings.some((name) => name.startsWith(whole)),
   (fluid, { words }) => words.length && fluid.spellings.some((name) => words.every((word) => name.includes(word))),
 ];
-const [SAME_COMPOUND, SAME_FORMULA] = [1, 2];
+const [SAME_COMPOUND, SAME_FORMULA, SYNONYM] = [1, 2, 3];
 
 function search() {
   const text = byId("search").value.trim();
@@ -177,6 +179,7 @@ function verdictOn(matches, found) {
   const best = (list) => Math.min(...list.map(({ rank }) => rank));
   if (best(matches) < best(found)) return "The filters hide the best match.";
   if (best(matches) <= SAME_FORMULA) return "";
+  if (best(matches) === SYNONYM) return "That name is listed as a synonym. Check that this is the compound you mean.";
   const others = found.length ? "These fluids have those letters in a name." : "Try its formula, CAS number or InChIKey.";
   return `That name is not in this atlas. ${others}`;
 }
