@@ -85,7 +85,7 @@ const COLUMNS = [
   { heading: "Typical uncertainty [%]", value: (f) => f.uPct },
   { heading: "Range [K]", value: (f) => f.range && f.range[1] - f.range[0], cell: (f) => f.range && `${Math.round(f.range[0])} to ${Math.round(f.range[1])}` },
   { heading: "Up to [MPa]", value: (f) => f.range && +f.range[2].toPrecision(3) },
-  { heading: "Class", value: (f) => f.class },
+  { heading: "Class", value: (f) => f.class, cell: (f) => f.class.replace(" compound", "") },
   { heading: "Source of cp", value: (f) => f.cp },
   { heading: "Papers", value: (f) => f.papers },
 ];
@@ -112,7 +112,7 @@ function padded(values) {
 
 // Draws empty axes into the element. Returns the SVG, and the functions that give a value's place.
 function axes(id, xLabel, xLimits, yLimits, isLog = false) {
-  const [width, height, left, bottom] = [Math.max(byId(id).clientWidth, 280), 320, 58, 42];
+  const [width, height, left, bottom] = [Math.max(byId(id).clientWidth, 280), 320, 66, 42];
   const scale = ([low, high], from, to) => (v) => from + (to - from) * Math.min(Math.max((v - low) / (high - low), 0), 1);
   const along = scale(xLimits, left, width - 12);
   const [x, y] = [isLog ? (v) => along(Math.log10(v)) : along, scale(yLimits, height - bottom, 8)];
