@@ -88,6 +88,8 @@ def _provenance(models: list[list[Path]], settings: Settings) -> dict[str, Any]:
     zeros = [f"{zero} ({', '.join(names)})" for zero, names in by_zero.items()]
     shared = ("substance", "molar_mass_kg_per_mol")
     data = {data["name"]: data for part in parts.values() for data in part["data"]}
+    if settings["compact"]:  # `data` lists them once
+        parts = {eos: part | {"data": []} for eos, part in parts.items()}
     return {key: part[key] for part in parts.values() for key in shared} | {
         "parts": parts,
         "data": list(data.values()),

@@ -124,7 +124,7 @@ class Parameters:
         elif step == "valves":
             settings["valves"] = [entry.model_dump() for entry in case.valves]
             settings["sha256"] = {file: self._checksum(file) for file in case.valve_files}
-        if step in ("screen", "fit", "tables", "figures"):
+        if step in ("screen", "fit", "tables", "recommended", "figures"):
             settings["compact"] = self.study.is_compact
         if step not in ("prepare", "screen", "fit", "tables", "sound"):
             settings["eos"] = case.eos

@@ -17,6 +17,8 @@ from isenthalp.readers.tabular.table import read_matrix, read_tables
 _SAMPLE_LINES = 2000
 _SAMPLE_CHARACTERS = 500_000
 _LEFTOVER = re.compile(r"[;\t|]|\d +[-+]?\d")
+# The form that `init --from` writes. To try each delimiter would take a third of the reading.
+_PLAIN = re.compile(r"(?:#.*\n)*T \[K\],[^\t;|\n]*\n(?:[\w.+-]+,[\w.,+-]*\n)+")
 
 
 def _delimiter_score(grid: Grid, columns: Mapping[str, str]) -> tuple[int, bool, float, int]:
@@ -55,7 +57,8 @@ def _in_bulk(text: str, top: Grid, place: Place, columns: Mapping[str, str]) -> 
 
 def read_text(text: str, place: Place, columns: Mapping[str, str]) -> list[Readings]:
     sample = split_lines(text[:_SAMPLE_CHARACTERS])[:_SAMPLE_LINES]
-    delimiter = _delimiter(sample, columns)
+    is_plain = len(text) <= _SAMPLE_CHARACTERS and _PLAIN.fullmatch(text)
+    delimiter = "," if is_plain else _delimiter(sample, columns)
     if len(text) > _SAMPLE_CHARACTERS:
         top = Grid.of_lines(sample[:-1], delimiter)  # the last line may be cut short
         if len(top) and (table := _in_bulk(text, top, place, columns)):
