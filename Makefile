@@ -2,10 +2,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -q -n auto --dist loadfile --no-loadscope-reorder
 
-.PHONY: all test test-slow lint bench validation prior references
+.PHONY: all test test-slow lint bench validation prior references atlas
 
 all: .venv/installed
 	$(BIN)/isenthalp run
+
+# Downloads 189 MB from NIST, once.
+atlas: .venv/installed
+	$(BIN)/isenthalp init atlas --from nist:thermoml
+	$(BIN)/isenthalp run -d atlas
 
 test: .venv/installed-dev
 	$(PYTEST) -m "not slow"

@@ -1,22 +1,31 @@
-"""Time the atlas of 440 ThermoML files, from `init --from` to the report, on two cores."""
+"""Time an atlas of NIST's archive, from `init --from` to a release. It takes some 20 minutes.
+
+The archive is the file nist-archive.tar.xz in the folder ISENTHALP_EXTERNAL_DATA.
+"""
 
 import os
-import shutil
+import tarfile
 import tempfile
+import time
+from contextlib import suppress
 from pathlib import Path
+from xml.etree import ElementTree
 
+import pandas as pd
+
+from atlas.test_init_from import THREE, paper
 from benchmarks.workflow import _build, _cost
-from validation.atlas import unpack
 
 
-def _every_fourth_fluid(study: Path, copy: Path) -> float:
-    """Copy the study with a quarter of its fluids. Returns their exact share."""
-    shutil.copytree(study, copy)
-    config = copy / "config/config.yaml"
-    head, fluids = config.read_text("utf-8").split("fluids:\n")
-    lines = fluids.splitlines(keepends=True)
-    config.write_text(f"{head}fluids:\n{''.join(lines[::4])}", "utf-8")
-    return len(lines[::4]) / len(lines)
+def _bare_parse(archive: Path) -> float:
+    """The processor time that it takes to unpack and parse every document, and do nothing else."""
+    start = time.process_time()
+    with tarfile.open(archive) as packed:
+        for member in packed:
+            if member.name.endswith(".xml"):
+                with suppress(ElementTree.ParseError):
+                    ElementTree.parse(packed.extractfile(member))
+    return time.process_time() - start
 
 
 def run() -> list[tuple[str, str]]:
@@ -24,18 +33,27 @@ def run() -> list[tuple[str, str]]:
     external = os.environ.get("ISENTHALP_EXTERNAL_DATA")
     if not external:
         return [("The atlas", "skipped: ISENTHALP_EXTERNAL_DATA is not set")]
+    archive = Path(external, "nist-archive.tar.xz")
     with tempfile.TemporaryDirectory() as folder:
-        study, part = Path(folder, "atlas"), Path(folder, "part")
-        archive = unpack(Path(external), folder)
+        study = Path(folder, "atlas")
         reading = _cost("init", study, "--from", archive, says="Added")
-        share = _every_fourth_fluid(study, part)
-        whole, quarter = _build(study, "Built"), _build(part, "Built")
-        idle = min(_build(study, "Nothing to be done") for _ in range(3))
-    growth = share * whole.seconds / quarter.seconds
+        whole = _build(study, "Built")
+        sizes = [file.stat().st_size for file in study.glob("results/**/*") if file.is_file()]
+        fluids = pd.read_parquet(study / "results/fluids.parquet").query("has_reference == False")
+        _cost("publish", "-d", study, "--to", Path(folder, "to"), "--version", 1, says="Published")
+        new = paper(Path(folder), 1, ("2-methyl-1-pentanol", "C6H14O", THREE))
+        added = _cost("init", study, "--from", new, says="New data"), _build(study, "Built 1 of")
     return [
-        ("Atlas: reading 440 files", f"{reading.seconds:.0f} s"),
+        (
+            "Atlas: `init`, over a bare parse on one core",
+            f"{reading.seconds / _bare_parse(archive):.1f}",
+        ),
         ("Atlas: the build, with its report", f"{whole.seconds:.0f} s"),
         ("Atlas: memory of all processes", f"{whole.megabytes:.0f} MB"),
-        ("Atlas: time for each fluid, over that with a quarter of them", f"{growth:.2f}"),
-        ("Atlas: nothing to do", f"{idle.seconds:.1f} s"),
+        ("Atlas: results", f"{sum(sizes) / 1e6:.0f} MB in {len(sizes):,} files"),
+        (
+            "Atlas: compounds without a reference equation that have `ok` rows",
+            f"{(fluids['rows_ok'] > 0).sum():,}",
+        ),
+        ("Atlas: adding one paper, and building again", f"{sum(c.seconds for c in added):.0f} s"),
     ]

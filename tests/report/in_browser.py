@@ -317,6 +317,30 @@ def test_fluids_are_compared_by_their_recommended_values(page):
     assert compared > 10
 
 
+def test_the_front_page_of_an_atlas(page, tmp_path):
+    records = [read_json(path) for path in sorted(RESULTS.glob("work/fluids/*/chapter.json"))]
+    index = tmp_path / "report.html"
+    write_site(index, tmp_path / "report", records, None, None, [], {}, is_atlas=True)
+    for size in (PHONE, DESKTOP):
+        walk(page, index, problems := [], size, most=1)
+        assert not problems
+    page.goto(index.as_uri())
+    page.select_option("#class", "Hydrocarbon")
+    names = page.locator("#list tbody a").all_inner_texts()
+    assert "methane" in names and "argon" not in names
+    page.fill("#search", "argon")
+    assert "filters hide" in page.inner_text("#verdict")
+    page.select_option("#class", "")
+    page.check("#list tbody input")
+    assert "argon" in page.inner_text("#compared-key")
+    page.fill("#search", "thane")
+    page.press("#search", "Enter")
+    assert "not in this atlas" in page.inner_text("#verdict")
+    page.fill("#search", "CAS 74-82-8")
+    page.press("#search", "Enter")
+    page.wait_for_url("**/methane.html")
+
+
 def test_two_hundred_fluids(page, tmp_path):
     records = [read_json(path) for path in sorted(RESULTS.glob("work/fluids/*/chapter.json"))]
     (tmp_path / "recommended").mkdir()
