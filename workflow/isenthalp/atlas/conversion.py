@@ -50,7 +50,7 @@ def digest(content: str | bytes) -> str:
 def _numbers(found: FoundSet) -> str:
     """The ledger holds digests of this text, so its form must stay."""
     data = found.data
-    names = [n for n in data.rows if not n.startswith("u_") and n not in ("line", "phase")]
+    names = [n for n in data.rows.columns if not n.startswith("u_") and n not in ("line", "phase")]
     cells = (["" if x != x else f"{x:.9g}" for x in data.rows[n].tolist()] for n in names)
     rows = [["", *names], *zip(map(str, data.rows.index), *cells, strict=True)]
     origin = data.source or data.file if len(data.rows) <= _MOST_ROWS_ALIKE_BY_CHANCE else ""

@@ -51,7 +51,7 @@ def run(settings: Settings, prepared: Path, fits: list[Path], tables: Path) -> O
     fluid = study.fluid
     is_plain = fluid.has_reference and fluid.substance.options == Options()
     is_stored = fits or (is_plain and model.cp_choice != "measured")
-    once = {} if is_stored else {"fluid_data": fluid.to_record()}
+    once: dict[str, object] = {} if is_stored else {"fluid_data": fluid.to_record()}
     for p, pieces in groupby(parts, lambda piece: piece[0]):
         rows = (rows for _, rows in pieces)
         write_parts(tables / f"{p:.0f}Pa.parquet", TABLE, rows, provenance | once)
