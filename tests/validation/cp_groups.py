@@ -34,7 +34,7 @@ ROUGH_CP = {"base molecule": 30, "base atom": 16, "element H": 5}  # J/(mol K)
 FINE_LEVELS = ("bond", "centre")  # these keep a variance but no covariance, for a small table
 COVERED = 0.93  # the share of compounds that lie within 2u
 MISPRINT = 0.5  # in ln cp: such a gap is the measurement's, and sets no uncertainty
-LEAST = np.array([0.015, 0.1])  # of `misfit` and `u_slope`
+LEAST = np.array([0.02, 0.1])  # of `misfit` and `u_slope`: with less, large molecules lie outside
 SMALL_FAMILY, LEAST_OF_SMALL = 40, np.array([0.05, 0.15])  # so few compounds may have been lucky
 CREDIT = """\
 # Learned from the NIST ThermoML Archive (doi:10.18434/mds2-2422), of which no measurement is held
@@ -136,8 +136,7 @@ def typical_series(rows):
 
 def u_of(rows, misfit, u_slope):
     """The estimate's relative u at the temperature of each series."""
-    u = np.vectorize(group_cp.relative_u)(misfit, rows["sum_u_groups"], rows["sum_size"])
-    return np.hypot(u, u_slope * rows["x"])
+    return np.hypot(np.hypot(misfit, group_cp.TAIL * rows["sum_u_groups"]), u_slope * rows["x"])
 
 
 def share_within_2u(rows, u):

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 import pandas as pd
+from CoolProp.CoolProp import PropsSI
 
 from isenthalp.data.observations import TooFewPoints
 from isenthalp.fit.liquid.fit import fit_liquid
@@ -22,13 +23,16 @@ def compared(rows, measured):
     """The calorimetric points that lie where the fit may be `ok`, with its errors and its u."""
     given = Given(inchi=rows["inchi"].iloc[0])
     fluid = unlisted_fluid(unlisted_substance("x", "x", given), "x", given)
-    without = {reference_names().get(rows["inchikey"].iloc[0])}
-    fit = fit_liquid(fluid, observations(rows), without).fit
+    name = reference_names().get(rows["inchikey"].iloc[0])
+    fit = fit_liquid(fluid, observations(rows), {name}).fit
     measured = measured[fit.limits.contain(*measured[["T", "p"]].to_numpy().T)]
-    state = fit.surface.at(*measured[["T", "p"]].to_numpy().T)
+    T, p = measured[["T", "p"]].to_numpy().T
+    state = fit.surface.at(T, p)
     gradient = fit.surface.gradient(state, lambda at: np.log(at.alpha))
     u = np.linalg.norm(gradient @ fit.covariance_factor, axis=1)
-    return measured.assign(error=np.log(state.alpha / measured["value"]), u_fit=u)
+    reference = PropsSI("isobaric_expansion_coefficient", "T", T, "P", p, name) if name else np.nan
+    error, of_reference = (np.log(alpha / measured["value"]) for alpha in (state.alpha, reference))
+    return measured.assign(error=error, u_fit=u, of_reference=of_reference)
 
 
 def comparisons(external):
@@ -44,16 +48,18 @@ def comparisons(external):
 
 def summary(found):
     yield [
-        *("Paper", "Compounds", "Points", "Median error", "Mean of signed errors", "Median u"),
-        *("Its stated u", "Within 2u"),
+        *("Paper", "Compounds", "Points", "Median error", "Median u"),
+        *("Its stated u", "Within 2u", "CoolProp's error, where it has the fluid"),
     ]
     found = found.assign(stated=found["u"] / found["value"])
     for doi, rows in [*found.groupby("doi"), ("All", found)]:
         error, u = rows["error"], np.hypot(rows["u_fit"], rows["stated"])
-        sizes = error.abs().median(), error.mean(), rows["u_fit"].median(), rows["stated"].median()
+        sizes = error.abs().median(), rows["u_fit"].median(), rows["stated"].median()
         counts = rows["inchikey"].nunique(), len(rows)
         within = percent(np.mean(abs(error) < 2 * u))
-        yield [doi, *counts, *(f"{100 * size:.1f} %" for size in sizes), within]
+        theirs = rows["of_reference"].abs().median()
+        theirs = f"{100 * theirs:.1f} %" if np.isfinite(theirs) else ""
+        yield [doi, *counts, *(f"{100 * size:.1f} %" for size in sizes), within, theirs]
 
 
 def external_calorimetric(external):

@@ -75,10 +75,12 @@ def liquid():
         best = fluid.liquid_cp[0]
         T = np.clip(ROOM_T, best.T[0], best.T[-1])
         family = family_of(compound.formula, compound.inchi)
-        for curve in fluid.liquid_cp if best.u <= 0.02 and 250 < T < 400 else ():
-            if curve.source == "rowlinson-poling":
-                label = f"`{curve.source}`, {family}"
-                found[label, "Zábranský"].append(compared(curve, T, best.cp(np.array([T]))[0]))
+        # The fluid's own curve has a u that was widened to its distance from this table.
+        curve = cp_ladder.corresponding_states(fluid.substance, fluid.ideal, family, None)
+        if curve and best.u <= 0.02 and 250 < T < 400:
+            label = family if family not in ("salt", "inorganic") else "other"
+            true = best.cp(np.array([T]))[0]
+            found[f"`{curve.source}`, {label}", "Zábranský"].append(compared(curve, T, true))
     return table(found)
 
 

@@ -137,7 +137,7 @@ def _checked_u(table: LiquidCp, tables: list[LiquidCp], estimate: LiquidCp | Non
     return max(min(table.u, float(np.hypot(_U_CONFIRMED, u / 2))), _U_PER_GAP * gap)
 
 
-def _corresponding_states(
+def corresponding_states(
     substance: Substance, ideal: IdealGas, family: Family, estimate: LiquidCp | None
 ) -> LiquidCp | None:
     if not (substance.has_critical_point and ideal.is_known):
@@ -156,7 +156,7 @@ def liquid_cp(substance: Substance, ideal: IdealGas) -> tuple[tuple[LiquidCp, ..
     part = substance.components[0]
     Tc = substance.Tc if substance.has_critical_point else np.inf
     groups = group_cp(part.formula, part.inchi, Tc) if part.formula else None
-    states = _corresponding_states(substance, ideal, family_of(part.formula, part.inchi), groups)
+    states = corresponding_states(substance, ideal, family_of(part.formula, part.inchi), groups)
     found = filter(_is_physical, lookup.liquid_tables(part.cas) if part.cas else ())
     tables = [_curve(table, table.u or CP_ORIGINS[table.source].u, groups) for table in found]
     estimate = groups or states

@@ -17,6 +17,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from isenthalp.arrays import Floats
+from isenthalp.compounds.structure import molecule
 from isenthalp.eos.tables import read_rows
 from isenthalp.fluids.groups import Counts, family_of, formula_groups, structure_groups
 from isenthalp.fluids.liquid_cp import ROOM_T, LiquidCp
@@ -27,13 +28,14 @@ Method = Literal["structure", "formula"]
 PRIOR_WIDTHS = {"base": 30, "element": 15, "function": 8, "atom": 5, "bond": 1.5, "centre": 1.5}
 SPAN = (220.0, 450.0)  # K, of the heat capacities that the tables were learned from
 FAR_FROM_CRITICAL = 0.75  # of Tc: above it, cp rises faster than any sum of groups
-_USUAL_SIZE = 10.0  # atoms: what a sum misses is a larger share of a smaller molecule's cp
-_TAIL = 2.0  # turns the covariance, which is of Student's distribution, into u
+TAIL = 3.0  # turns the covariance into u: it is of Student's distribution, whose tails are long
 _U_EXPONENT = 0.4  # of cp in T, beyond the span
 _NODES = 24
 # As in "[bmim][BF4]" or "1-butyl-3-methylimidazolium tetrafluoroborate". A metal's salt differs.
 _ORGANIC_SALT = re.compile(
-    r"(?i)^\[[^]]+\]\d?[ -]?\[[^]]+\]\d?$|(onium|[oz]lium|[dlz]inium|choline).+(ate|ide)\W*$"
+    r"(?i)^\[[^]]+\]\d?[ -]?\[[^]]+\]\d?$"
+    r"|((yl|ol)\W*(amm|phosph|sulf|sulph)onium|zolium|idinium|aminium|(quin|ph)olinium|cholin)"
+    r".+(ate|ide)\W*$"
 )
 
 
@@ -44,7 +46,6 @@ class Sum(NamedTuple):
     slope: float  # of ln cp in ln T
     curvature: float
     u_groups: float  # relative: that of the contributions alone
-    size: float
 
 
 def counts_of(method: Method, formula: str, inchi: str) -> Counts:
@@ -58,11 +59,6 @@ def level_of(group: str) -> str:
 def unseen_variance(counts: Counts, seen: dict[str, int]) -> float:
     """What the groups that a table lacks may contribute."""
     return sum((n * PRIOR_WIDTHS[level_of(g)]) ** 2 for g, n in counts.items() if g not in seen)
-
-
-def relative_u(misfit: float, u_groups: float, size: float) -> float:
-    """`misfit` is what sums of groups miss in a family's molecules of the usual size."""
-    return float(np.hypot(misfit * np.sqrt((1 + _USUAL_SIZE / size) / 2), _TAIL * u_groups))
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +75,7 @@ class Contributions:
         whitened = solve_triangular(self.root, n, lower=True, check_finite=False)
         u = np.sqrt(whitened @ whitened + unseen_variance(counts, self.rows)) / abs(cp)
         size = counts["base atom"]
-        return Sum(cp, slope / size, curvature / size, float(u), size)
+        return Sum(cp, slope / size, curvature / size, float(u))
 
 
 @cache
@@ -95,7 +91,7 @@ def _contributions(method: Method) -> Contributions:
 
 
 def calibration(method: str, family: str) -> dict[str, float]:
-    """The row of the table `cp_families`."""
+    """The row of the table `cp_families`. `misfit` is what sums of groups miss in that family."""
     rows = read_rows(__package__, "cp_families")
     row = next(row for row in rows if (row["method"], row["family"]) == (method, family))
     return {name: float(value) for name, value in list(row.items())[2:] if value}
@@ -103,6 +99,7 @@ def calibration(method: str, family: str) -> dict[str, float]:
 
 def group_cp(formula: str, inchi: str = "", Tc: float = np.inf) -> LiquidCp | None:
     """From the structure, or else the formula. None for what is no liquid near room temperature."""
+    inchi = inchi if inchi and molecule(inchi) else ""
     method: Method = "structure" if inchi else "formula"
     counts, highest = counts_of(method, formula, inchi), min(SPAN[1], FAR_FROM_CRITICAL * Tc)
     if "base atom" not in counts or highest <= SPAN[0]:
@@ -114,7 +111,7 @@ def group_cp(formula: str, inchi: str = "", Tc: float = np.inf) -> LiquidCp | No
     T = np.geomspace(SPAN[0], highest, _NODES)
     x = np.log(T / ROOM_T)
     cp = found.cp * np.exp(found.slope * x + found.curvature * x**2)
-    u = relative_u(usual["misfit"], found.u_groups, found.size)
+    u = float(np.hypot(usual["misfit"], TAIL * found.u_groups))
     return LiquidCp(method, T.tolist(), cp.tolist(), u, found.slope, _U_EXPONENT, usual["u_slope"])
 
 
