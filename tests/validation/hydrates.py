@@ -49,7 +49,16 @@ def shift_errors(labels=None):
 
 
 def inhibitors():
-    yield ["Gas", "Cases", "Methanol: mean, largest K", "MEG: mean, largest K"]
-    for label, own in shift_errors().groupby("label", sort=False):
-        each = (own["error"][own["inhibitor"] == name].to_numpy() for name in ("methanol", "MEG"))
-        yield [label, len(own), *(f"{e.mean():+.1f}, {e[abs(e).argmax()]:+.1f}" for e in each)]
+    """With little water, much of the methanol stays in the gas, and that loss is tested too."""
+    cases = shift_errors()
+    columns = {
+        f"{name}, {amount} water": (cases["inhibitor"] == name) & ((cases["water"] > 0.01) == much)
+        for much, amount in ((True, "much"), (False, "little"))
+        for name in ("methanol", "MEG")
+    }
+    yield ["Gas", *columns]
+    for label in cases["label"].unique():
+        each = (
+            cases["error"][at & (cases["label"] == label)].to_numpy() for at in columns.values()
+        )
+        yield [label, *(f"{e[abs(e).argmax()]:+.1f}" for e in each)]

@@ -3,6 +3,7 @@
 It is found by solving the same valve again. Where multi-fluid models cover the stream, it is the
 distance to the furthest of them. Elsewhere it adds in squares the distance to Peng-Robinson, the
 shift of that outlet under each doubtful parameter, and its shift under the error of the enthalpy.
+If they lack only minor components, their distance for the rest replaces the doubts about that rest.
 """
 
 from dataclasses import replace
