@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
 
+from isenthalp.equilibrium.flash import flash_pT
 from isenthalp.errors import InputError
 from isenthalp.labels import NO_PHASE, Phase, Reason, Status
 from isenthalp.valves.saturation import dew_temperature
@@ -188,3 +189,14 @@ def test_carbon_dioxide_boils_beside_water_at_nearly_its_own_temperature():
 
 def test_dry_ice_gets_no_number_though_water_freezes_first():
     assert valve("CO2=0.997,water=0.003", 313.15, 120, 2.4, eos="gerg2008").reason == Reason.SOLID
+
+
+def test_no_phase_lies_on_a_false_loop_of_the_isotherm():
+    """The search for this outlet once met a root at the critical density, 4 K too warm."""
+    model, *case, x = draw("Impure CO2", "reference")
+    (T, p, p_out), x = np.array(case)[:, [19]], x[[19]]
+    outlet = throttle(model, T, p, p_out, fractions=x)
+    h_out = coolprop_enthalpy(model, outlet.T, p_out, x)
+    assert h_out == pytest.approx(coolprop_enthalpy(model, T, p, x), abs=0.01)
+    phases = flash_pT(model.backend.mixture, np.array([290.99]), p_out, x.T)
+    assert phases.count == 2 and abs(phases.reduced_density[:2] - 1).min() > 0.4

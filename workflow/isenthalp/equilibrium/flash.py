@@ -27,6 +27,7 @@ _MAX_ROUNDS = 5  # of adding a phase: one may replace another
 _MAX_TEMPERATURES = 36  # tried in a p-h flash, before it gives up
 _CLOSED = 1e-7  # the relative width of its bracket on T, where both ends have stable phases
 _WIDTH_AT_LIMIT = 1e-3  # where the cold end has none: the model's range ends there
+_SAME_ROOT = 1e-4  # relative, of a density
 _SAME_PHASE = 0.01  # in ln ρ and mole fraction together, at the two ends of a closed bracket
 _LONGEST_STEP = 0.1  # of T, relative
 _NEARLY_STABLE = 0.1  # of G/RT: a root this little above the stable one is tried as a phase
@@ -79,6 +80,17 @@ def _substitute(mixture: Mixture, state: Equilibrium, z: Floats, steps: int) -> 
         state[rows] = part
 
 
+def _drop_false_roots(mixture: Mixture, state: Equilibrium) -> None:
+    """Reject phases whose density a fresh search does not find.
+
+    A density that is carried from step to step may slip onto a loop between the branches.
+    """
+    k, rows = np.nonzero(state.present)
+    liquid, x = state.reduced_density[k, rows] > 1, state.x[k, :, rows].T
+    fresh = one_phase(mixture, state.T[rows], state.p[rows], x, liquid).rho
+    state.count[rows[abs(fresh / state.rho[k, rows] - 1) > _SAME_ROOT]] = 0
+
+
 def _converge_present(mixture: Mixture, guess: Equilibrium, given: Specification) -> Equilibrium:
     """Newton's solution, without the phases whose amounts come out negative."""
     state = converge(mixture, guess, given)
@@ -91,6 +103,7 @@ def _converge_present(mixture: Mixture, guess: Equilibrium, given: Specification
         if FIRST_AMOUNT in given.held:
             part.amounts[0] = guess.amounts[0, rows]
         state[rows] = converge(mixture, part, given.take(rows))
+    _drop_false_roots(mixture, state)
     return state
 
 
@@ -105,6 +118,7 @@ def _split(mixture: Mixture, guess: Equilibrium, given: Specification) -> Equili
         failed = (found.count < 2) | ~lower
         state.count[rows[failed]] = 0
         rows, guess = rows[failed], guess[failed]
+        guess.guess[:] = np.nan  # the densities are sought afresh
         if not len(rows):
             break
     return state
