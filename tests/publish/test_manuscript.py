@@ -141,6 +141,23 @@ def test_the_printed_tait_equation_has_the_stated_misfit(results, cli, tmp_path)
     assert (k.T_min_K, k.T_max_K, k.p_max_MPa, k.points) == (283, 373, 60, 32)
 
 
+@pytest.mark.slow
+def test_a_biased_set_does_not_distort_the_tait_equation(cli, tmp_path):
+    files = {
+        "a": densities("A 2001", [283, 303, 323, 343], [0.1, 10, 20, 40]),
+        "b": densities("B 2002", [293, 303, 313, 323], [0.1]),
+        "c": densities("C 2003", [298, 313, 328, 343], [0.1, 5, 15], 1.008),
+    }
+    run(write_study(tmp_path, CONFIG, {f"{FOLDER}/{k}.csv": text for k, text in files.items()}))
+    printed = cli("export", tmp_path / "results", "--format", "tait", "--to", tmp_path / "t.csv")
+    k = pd.read_csv(tmp_path / "t.csv").iloc[0]
+    B = k.B0 + k.B1 * 313 + k.B2 * 313**2
+    kappa = k.C / (B + 20) / (1 - k.C * np.log((B + 20) / (B + 0.1)))
+    true = PropsSI("isothermal_compressibility", "T", 313, "P", 20e6, "Toluene")
+    assert kappa == pytest.approx(1e6 * true, rel=0.01)
+    assert "of c are off by +0.8 %" in printed and k.max_pct == pytest.approx(0.8, abs=0.05)
+
+
 def test_the_plots_name_each_paper_and_both_axes(results, cli, tmp_path):
     assert "32 points of density" in cli("export", results, "--to", tmp_path / "d.svg")
     texts = {text.strip() for text in ElementTree.parse(tmp_path / "d.svg").getroot().itertext()}

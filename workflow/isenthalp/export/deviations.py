@@ -64,6 +64,14 @@ def _papers(results: Results, fluid: str) -> dict[str, str]:
     return by_set
 
 
+def _recommended_rows(results: Results, fluid: str) -> Counter[str]:
+    """By model, how many rows of the fluid's recommended table it gave."""
+    if not results.has(name := f"recommended/{fluid}.parquet"):
+        return Counter()
+    with results.parquet(name) as file:
+        return Counter(file.read(["eos"])["eos"].to_pylist())
+
+
 def _points(results: Results, fluids: Sequence[str], models: Sequence[str]) -> pd.DataFrame:
     """Those of one fluid and one model: by default, of the fit that has a value at most of them."""
     with results.parquet(_POINTS) as file:
@@ -77,9 +85,10 @@ def _points(results: Results, fluids: Sequence[str], models: Sequence[str]) -> p
     points: pd.DataFrame = table.filter(pc.equal(table["fluid"], chosen[0])).to_pandas()
     counts = points.groupby("eos")["model"].count()
     fitted = {PurePosixPath(name).stem for name in results.names("fits")}
+    rows = _recommended_rows(results, chosen[0])
     eos = max(
         among(models, list(counts.index), "model"),
-        key=lambda n: (n in fitted and n in MODELS and MODELS[n].follows_data, counts[n]),
+        key=lambda n: (n in fitted and n in MODELS and MODELS[n].follows_data, counts[n], rows[n]),
     )
     return points[points["eos"] == eos]
 

@@ -33,6 +33,7 @@ _TERMS_OF_RHO0, _TERMS_OF_B = 4, 3
 _SPAN_FOR_CUBIC = 100.0  # K: over less, a parabola follows a liquid's density
 _LEAST_COMPRESSION = 2.0  # MPa: a smaller range of pressure changes a density by under 0.2 %
 _USUAL_C, _USUAL_B = 0.09, 100.0  # where the search starts; B in MPa
+_NOTABLE_OFFSET = 1e-3  # of a data set's densities; good laboratories agree better
 _DIGITS = 9  # the terms in powers of T cancel each other's first digits
 
 
@@ -74,7 +75,11 @@ def _liquid_densities(results: Results, residuals: PurePosixPath) -> pd.DataFram
     is_liquid = (points["T_K"] < substance.Tc) & (points["data"] > substance.boyle_density)
     points = points[(points["property"] == "rho") & is_liquid & ~points["outlier"]]
     rho = points["data"] * substance.molar_mass
-    return points.assign(rho=rho, model=rho * (1 + points["deviation_pct"] / 100))
+    # A set that is high throughout, and covers only some pressures, would distort B and C.
+    off = 1 / (1 + points["deviation_pct"] / 100)
+    offset = off.groupby(points["dataset"], observed=True).transform("median")
+    level = min(offset.dropna(), key=lambda ratio: abs(ratio - 1), default=1.0)
+    return points.assign(rho=rho, model=rho / off, offset=(offset / level).fillna(1.0))
 
 
 def _record(points: pd.DataFrame) -> dict[str, Any]:
@@ -83,7 +88,7 @@ def _record(points: pd.DataFrame) -> dict[str, Any]:
         raise InputError("it has no liquid densities")
     T, p, rho, model = (points[name].to_numpy() for name in ("T_K", "p_Pa", "rho", "model"))
     p = p / MEGA
-    parameters = fit_tait(T, p, rho, points["weight"].to_numpy())
+    parameters = fit_tait(T, p, rho / points["offset"].to_numpy(), points["weight"].to_numpy())
     *terms, C = parameters.values()
     tait = density(terms[:_TERMS_OF_RHO0], terms[_TERMS_OF_RHO0:], C, T, p)
     off = 100 * (tait / rho - 1)
@@ -138,16 +143,22 @@ def export_tait(results: Results, choice: Choice, to: Path) -> str:
             fits.setdefault(path.parts[1], []).append(path)
     if not fits:
         raise InputError("a Tait equation needs a fit that follows the data: liquid or helmholtz.")
-    records, lacking = [], []
+    records, remarks = [], []
     for fluid in among(choice.fluids, list(fits), "fitted fluid"):
         try:
-            records.append(
-                _record(max((_liquid_densities(results, f) for f in fits[fluid]), key=len))
-            )
+            points = max((_liquid_densities(results, f) for f in fits[fluid]), key=len)
+            records.append(_record(points))
         except InputError as error:
-            lacking.append(f"{fluid} gets no Tait equation: {str(error).rstrip('.')}.")
+            remarks.append(f"{fluid} gets no Tait equation: {str(error).rstrip('.')}.")
+            continue
+        offsets = points.groupby("dataset", observed=True)["offset"].first() - 1
+        remarks += [
+            f"{fluid}: the densities of {name} are off by {100 * offset:+.2g} %. The equation "
+            "does not follow that offset, and the stated misfit includes it."
+            for name, offset in offsets[offsets.abs() > _NOTABLE_OFFSET].items()
+        ]
     if not records:
-        raise InputError("\n".join(lacking))
+        raise InputError("\n".join(remarks))
     frame = pd.DataFrame(records).assign(equation=EQUATION)
     if to.suffix.lower() == ".tex":
         latex.write_latex(to, map(_in_latex, records), [])
@@ -157,4 +168,4 @@ def export_tait(results: Results, choice: Choice, to: Path) -> str:
         write_workbook(to, {"tait": frame})
     done = f"Wrote the Tait equation of {counted(len(records), 'fluid')} to {to}."
     worst = f"It misses the densities by at most {frame['max_pct'].max():g} %."
-    return "\n".join([*lacking, f"{done} {worst}"])
+    return "\n".join([*remarks, f"{done} {worst}"])
