@@ -132,3 +132,21 @@ def test_the_tutorial_goes_from_a_dataframe_to_a_papers_table(tmp_path, monkeypa
     pd.testing.assert_frame_equal(built, rows)
     assert all(r"\begin{tabular}" in (tmp_path / f).read_text() for f in ("table.tex", "tait.tex"))
     assert "<svg" in (tmp_path / "deviations.svg").read_text(encoding="utf-8")
+
+
+def test_labels_in_an_unnamed_index_are_heeded(frames):
+    densities = frames[0].drop(index=117, columns="remark")
+    other = densities.assign(**{"rho [kg/m3]": densities["rho [kg/m3]"] * 1.005})
+    both = pd.concat({"hexamethyldisiloxane": densities, "dodecane": other})
+    rows = isenthalp.fit(both, "MM", "liquid").residuals["row"]
+    assert rows.tolist() == [("hexamethyldisiloxane", label) for label in densities.index]
+    runs = isenthalp.fit(pd.concat({"first": densities, "second": other}), MM, "liquid")
+    assert runs.residuals["dataset"].nunique() == 2
+
+
+def test_a_series_is_read_and_advice_suits_a_caller_without_a_config():
+    T = pd.Index([293.15, 313.15, 333.15], name="T [K]")
+    rho = pd.Series(PropsSI("D", "T", T.to_numpy(), "P", 101325, "MM"), T, name="rho [kg/m3]")
+    assert isenthalp.fit(rho, MM, "liquid").residuals["row"].tolist() == list(T)
+    with pytest.raises(isenthalp.InputError, match=r"(?s)understood: 'heft'.*With `fit`, rename"):
+        isenthalp.fit(rho.rename("heft"), MM)

@@ -60,6 +60,16 @@ def fluid_section(fluid: object) -> tuple[str, dict[str, Any]]:
     return _key(str(fluid.get("name", _UNNAMED))), {"constants": constants}
 
 
+def _as_csv(frame: pd.DataFrame) -> str:
+    """With its index, unless that only numbers the rows: labels may tell compounds apart."""
+    last = frame.index.get_level_values(-1)
+    if last.name is None and last.dtype.kind in "iu":
+        if frame.index.nlevels == 1:
+            return frame.to_csv(index=False, lineterminator="\n")
+        frame = frame.droplevel(-1)
+    return frame.to_csv(lineterminator="\n")
+
+
 def data_entries(data: object, folder: Path) -> tuple[list[Any], dict[Path, pd.DataFrame]]:
     """The config's entries, and by file the DataFrames, which are written to the folder."""
     items = list(data) if isinstance(data, list | tuple) else [data]
@@ -68,11 +78,11 @@ def data_entries(data: object, folder: Path) -> tuple[list[Any], dict[Path, pd.D
     entries: list[Any] = []
     frames = {}
     for number, item in enumerate(items, 1):
-        if isinstance(item, pd.DataFrame):
+        if isinstance(item, pd.DataFrame | pd.Series):
             # Files are read in the order of their names.
             suffix = f" {number:0{len(str(len(items)))}}" * (len(items) > 1)
-            frames[path := folder / f"DataFrame{suffix}.csv"] = item
-            item.to_csv(path, index=any(item.index.names), encoding="utf-8", lineterminator="\n")
+            frames[path := folder / f"DataFrame{suffix}.csv"] = pd.DataFrame(item)
+            path.write_bytes(_as_csv(frames[path]).encode())
             entries.append(path.as_posix())
         elif isinstance(item, str | PathLike):
             text = fspath(item)  # or a DOI, which is no path
@@ -86,7 +96,7 @@ def data_entries(data: object, folder: Path) -> tuple[list[Any], dict[Path, pd.D
 
 def _labels_by_line(frame: pd.DataFrame) -> dict[int, Any]:
     """The index's labels, by line of the CSV file. A cell with a line break takes several."""
-    line, labels = frame.iloc[:0].to_csv(index=any(frame.index.names)).count("\n"), {}
+    line, labels = _as_csv(frame.iloc[:0]).count("\n"), {}
     for label, cells in zip(
         frame.index, frame.select_dtypes(exclude="number").to_numpy(), strict=True
     ):

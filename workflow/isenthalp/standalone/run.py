@@ -35,6 +35,12 @@ Data = pd.DataFrame | str | PathLike[str]
 
 _AS_MANY = 0.95  # a model that serves this share of another's points competes with it on u
 
+_CONFIG_ADVICE = re.compile("`columns`|`trust|`constants")
+_NO_CONFIG = (
+    "\nThose keys are a study's. With `fit`, rename or drop the column itself, and give constants "
+    'as the fluid, as in {"name": "oil", "molar_mass": "296.5 g/mol"}.'
+)
+
 
 def _read_model(eos: str) -> str:
     check_type("eos", eos, (str,), 'a name such as "auto"')
@@ -112,7 +118,8 @@ def fit(data: Data | Sequence[Data], fluid: str | Mapping[str, Any], eos: str = 
             files, notes = _run_steps(key, section, Path(place))
         except InputError as error:
             in_config = rf"^config\W+fluids\W+{re.escape(key)}\W+(?:(?:substance|data|eos): )?"
-            raise InputError(cleaned(re.sub(in_config, "", str(error)))) from None
+            text = cleaned(re.sub(in_config, "", str(error)))
+            raise InputError(text + _NO_CONFIG * bool(_CONFIG_ADVICE.search(text))) from None
         fits = [
             Fit(
                 cleaned(record.read_text(encoding="utf-8")),

@@ -17,7 +17,7 @@ from isenthalp.readers.tabular.body import Body
 from isenthalp.readers.tabular.conditions import Conditions
 from isenthalp.readers.tabular.grid import SHEET, Grid
 from isenthalp.readers.tabular.header import Header, Headers
-from isenthalp.readers.tabular.headings import Heading
+from isenthalp.readers.tabular.headings import Heading, read_headings
 from isenthalp.readers.tabular.matrix import unstacked
 from isenthalp.readers.tabular.numbers import Column, Numbers, read_numbers
 from isenthalp.readers.tabular.roles import FRACTIONS, Role, Roles, assign
@@ -26,6 +26,7 @@ from isenthalp.units.quantities import bare_unit, find_unit
 
 # In SI, by mole or by mass: far above what any fluid's table holds.
 _UPPER_BOUNDS = {"temperature": 1e4, "pressure": 1e10, "density": 3e5, "speed": 3e4, None: 1e3}
+_MOST_NAMED = 20  # headings in a message
 # The headings that give a program's output away.
 _PROGRAMS = {
     "sound spd.": "NIST Chemistry WebBook",
@@ -252,7 +253,13 @@ def _no_header(grid: Grid, place: Place) -> str:
     if not len(numbers):
         return f"{place}: found no table, since no row has two numbers"
     where = place.at(numbers[0] + 1)
-    return f"{where}: found no table, since no header above it names T or p and a property"
+    text = f"{where}: found no table, since no header above it names T or p and a property"
+    above = np.flatnonzero(grid.filled[: numbers[0]] > 1)
+    headings = read_headings(grid.row(above[-1])[:_MOST_NAMED]) if len(above) else []
+    unknown = [f"'{h.text}'" for h in headings if h.text and not h.quantity]
+    if unknown and any(heading.unit for heading in headings):
+        return f"{text} (not understood: {', '.join(unknown)})"
+    return text
 
 
 def _read_columns(grid: Grid, place: Place, columns: Mapping[str, str]) -> list[Readings]:
