@@ -291,3 +291,27 @@ def test_other_reports(tmp_path, text, typed):
 def test_a_report_with_an_unknown_entry_is_refused(tmp_path, rows, message):
     with pytest.raises(InputError, match=message):
         read_fluid(read_gas_report(save(tmp_path, f"Component,mol%\nMethane,99.995\n{rows}")))
+
+
+@pytest.mark.parametrize(
+    ("heading", "good", "bad"),
+    [
+        ("use", "yes", "no"),
+        ("is_outlier", "0", "1"),
+        ("Excluded?", "False", "True"),
+        ("omit", "", "x"),
+        ("Comment", "", "bubble - do not use"),
+        ("Sample", "T-1", "Water check"),
+    ],
+)
+def test_a_row_that_is_marked_as_no_good_measurement_is_left_out(tmp_path, heading, good, bad):
+    cells = heading, good, bad, good
+    text = "\n".join(map(",".join, zip(AMBIENT.splitlines(), cells, strict=True)))
+    data = read(tmp_path, text, "toluene")
+    assert data.rows["T_K"].tolist() == pytest.approx([293.15, 313.15])
+    assert f"line 3: the column '{heading}'" in data.notes[0]
+
+
+def test_a_calorimeters_purge_gas_is_not_its_sample(tmp_path):
+    text = "T [K],cp [J/(g K)],Purge gas\n293,1.685,nitrogen\n303,1.717,nitrogen"
+    assert len(read(tmp_path, text, "toluene").rows) == 2

@@ -21,6 +21,7 @@ from isenthalp.units.fluid_labels import FORMULA, agree, is_compound, stated_flu
 
 _FLUID_HEADING = re.compile(r"(?i)fluid|substance|compound|gas|refrigerant")
 _NAME_HEADING = re.compile(r"(?i)(compound |chemical )?name")  # beside a code, any name will do
+_APPARATUS_HEADING = re.compile(r"(?i).*\b(purge|protective|crucible|pan)\b.*")
 _NUMBERED = re.compile(r"[A-Za-z]{1,3}[-_ ]?\d+")
 _FEWEST_TAGS = 5  # among fewer labels, one that names a compound is hardly chance
 _MOST_REMARKS = 1000  # more labels than this are looked up only if most are compounds
@@ -43,6 +44,8 @@ def _names_fluids(cells: "pd.Series[str]", table: Readings, given: Substance | N
     ]
     if _FLUID_HEADING.fullmatch(str(cells.name)):  # a log may have the operator's names for gases
         return any(map(stated_fluid, words)) if table.is_valve_cases else bool(words)
+    if _APPARATUS_HEADING.fullmatch(str(cells.name).replace("_", " ")):  # a calorimeter's nitrogen
+        return False
     is_own = given is not None and name_key(given.name) in map(name_key, words)
     is_named = is_own or any(map(is_compound, words))
     if is_named and (table.is_valve_cases or not is_own) and _are_tags(words, cells):

@@ -20,7 +20,10 @@ from isenthalp.units.spelling import tidy
 _SURE_FRACTION = r"x_?\d|.*\b(mole|mass|weight) fraction.*"  # a log has columns of all kinds
 _FRACTION_COLUMN = rf"[xyw] ?_?(\d|\(.+\)).*|[xy]_\w+|{_SURE_FRACTION}"
 _CONCENTRATION = r".*\b(molality|molarity|concentration|salinity)\b.*"
-_REJECTED = r"invalid|not valid|rejected|outlier|excluded|discarded|bad|failed"
+_REJECTED = r"invalid|not valid|reject(ed)?|outlier|excluded?|discard(ed)?|omit(ted)?|bad|failed"
+_WARNING = r".*\b(do not|don't|not to be) used?\b.*"
+_ACCEPTED = r"used?|included?|keep|valid|accept(ed)?"
+_YES, _NO = r"y(es)?|true|1(\.0)?|x|\*", r"no?|false|0(\.0)?"
 _MIXED = re.compile(r"(?i)\+|mixture|blend")
 _TWO_PHASES = r"two.?phase|2.?phase|liquid\W+(?:and\W+)?(?:vapou?r|gas)|\bL ?\+ ?[VG]\b"
 _SOLID = r"^(?:solid|crystal|glass|cr?$|s$)"
@@ -105,12 +108,14 @@ def _names_phases(column: "pd.Series[str]") -> bool:
 def _without_rejected(table: Readings) -> Readings:
     """An instrument, or whoever compiled the table, may mark the rows that are wrong."""
     for name, cells in table.extras.items():
-        if not any(label[0].isdigit() for label in first_labels(cells)[:2]):
-            marks = [s for s in cells.unique() if re.fullmatch(_REJECTED, s, re.IGNORECASE)]
-            reason = f"the column '{name}' marks it as wrong"
-            table = (
-                table.without(table.extras[name].isin(marks).to_numpy(), reason) if marks else table
-            )
+        question = re.fullmatch(rf"(?i)(?:is.)?(?:(?P<bad>{_REJECTED})|{_ACCEPTED})\??", str(name))
+        if not question and any(label[0].isdigit() for label in first_labels(cells)[:2]):
+            continue
+        answer = [_YES if question["bad"] else _NO] if question else []
+        mark = re.compile("|".join([_REJECTED, _WARNING, *answer]), re.IGNORECASE)
+        if marks := list(filter(mark.fullmatch, cells.unique())):
+            is_marked = table.extras[name].isin(marks).to_numpy()
+            table = table.without(is_marked, f"the column '{name}' marks it as wrong")
     return table
 
 

@@ -13,7 +13,10 @@ from isenthalp.units.compositions import read_fluid
 
 FORMULA = re.compile(r"(?:(?i:n|i|iso|neo)-?)?C(?:\d*H\d+[A-Za-z\d]*\+?|\d+\+)")
 _PURITY = r"(?:,| \(| \d)[^a-zA-Z]*$"
-_STATE_OR_GRADE = re.compile(r"(?i)\b(pure|(high.)?purity|grade|liquid|gas(eous)?|vapou?r)\b")
+_STATE_OR_GRADE = re.compile(
+    r"(?i)\b((ultra.?)?pure|(high.)?purity|grade|liquid|gas(eous)?|vapou?r"
+    r"|distilled|deioni[sz]ed|degassed|check|standard|blank)\b"
+)
 # Names of fluids or SMILES, but more often the labels of runs, or someone's initials.
 _RUN = re.compile(r"(?i:[cd]\d+|r\d\d?|mm)|[A-Z]{1,2}|[a-z]{1,2}")
 # Only a name with such an ending is worth a search of the lists of compounds.
