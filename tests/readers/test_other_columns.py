@@ -218,6 +218,21 @@ def test_numbers_that_make_up_an_analysis_are_named(tmp_path, heading):
     assert f": '{heading}' would make up the sum" in refusal(tmp_path, text_of(columns), None)
 
 
+@pytest.mark.parametrize(("ethane", "water"), [("4.88", 1.2e-3), ("4,88", 1.2e-6)])
+def test_a_comma_in_ppm_is_read_as_the_other_columns_show(tmp_path, ethane, water):
+    analysis = {"methane [mol%]": "95", "ethane [mol%]": ethane, "H2O [ppm]": "1,200"}
+    columns = [*LOG[:3], *((heading, [cell] * 3) for heading, cell in analysis.items())]
+    assert list(read(tmp_path, text_of(columns), None).rows["x_Water"]) == pytest.approx(
+        [water] * 3
+    )
+
+
+def test_an_excluded_file_is_not_refused_for_its_columns(tmp_path):
+    text = text_of([*densities(OCTANE), labelled("a", ["octane"]), labelled("b", ["decane"])])
+    data = read(tmp_path, text, "octane", exclude=[{"lines": [], "why": "a mixture"}])
+    assert data.rows.empty and [record["text"] for record in data.excluded] == ["a mixture"]
+
+
 def test_a_wrong_sum_names_the_columns_that_are_not_counted(tmp_path):
     columns = [*MIXTURE[:3], ("Heavies", MIXTURE[3][1]), MIXTURE[4], ("load [%]", MIXTURE[5][1])]
     assert "'Heavies'" in refusal(tmp_path, text_of(columns), TABLES[2][1])

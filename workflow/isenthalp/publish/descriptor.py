@@ -23,7 +23,7 @@ from isenthalp.publish.store import DESCRIPTOR, Store
 COMBINED = "tables.parquet"
 # By folder: the file of a release that holds all of the folder's rows.
 COMBINED_BY_KIND = {"recommended": "recommended.parquet", "tables": COMBINED}
-# A schema is twenty times as long as the rest of a file's entry. Up to this many files, it is
+# A schema is ten times as long as the rest of a file's entry. Up to this many files, it is
 # repeated all the same, since a script that reads the JSON itself then finds it in place.
 _MOST_WITH_OWN_SCHEMA = 5000
 _MEDIA_TYPES = {

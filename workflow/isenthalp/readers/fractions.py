@@ -29,6 +29,8 @@ _HEADING = re.compile(
 _UNCERTAINTY = re.compile(r"([uU])(?:\((.+?)\)(?=$|[ /\[])|_(\S+))(.*)")
 _BY_MASS = re.compile(r"(?i)mass|wt|weight|ppmw|g/k?g")
 _OTHER_UNIT = re.compile(r"\[.+\]|\(.*/.*\)")
+_DECIMAL = re.compile(r"\d*([.,])\d+ ?%?")
+_THOUSANDS_COMMA = r"^([1-9]\d{0,2}),(\d{3}(?:\.\d*)?)$"
 _ROWS_SUMMED = 200
 _MOST_STRAYS = 10  # columns, of which every choice is tried
 _CLOSED = 5e-4  # rounding leaves a whole analysis this near to 1
@@ -58,6 +60,12 @@ def _numbers(cells: "pd.Series[str]") -> tuple[Floats, Mask]:
     numbers[unreadable] = np.nan
     unreadable[unreadable] = [text[:1] == "#" or not is_missing(text) for text in texts[unreadable]]
     return numbers[codes], unreadable[codes]
+
+
+def _has_decimal_points(extras: pd.DataFrame) -> bool:
+    """Whether the columns that are not in ppm write decimals with a point, and never a comma."""
+    cells = extras.head(_ROWS_SUMMED).filter(regex="(?i)^(?!.*ppm)").to_numpy(str).ravel()
+    return {match[1] for match in map(_DECIMAL.fullmatch, cells) if match} == {"."}
 
 
 def _component_name(written: str, numbered: list[str]) -> str:
@@ -113,8 +121,11 @@ def fraction_columns(extras: pd.DataFrame, numbered: list[str]) -> list[Fraction
             continue
         name, unit = _component_name(match["name"], numbered), match["unit"] or ""
         if name or re.search(rf"(?i)({_BASIS})[ ._-]*%|ppm[vw]", unit):
-            numbers, unreadable = _numbers(extras[heading])
-            in_percent = extras[heading].astype(str).head().str.endswith("%").any()
+            cells = extras[heading]
+            if "ppm" in unit.lower() and _has_decimal_points(extras):  # then 1,200 is over 1000
+                cells = cells.str.replace(_THOUSANDS_COMMA, r"\1\2", regex=True)
+            numbers, unreadable = _numbers(cells)
+            in_percent = cells.astype(str).head().str.endswith("%").any()
             scale = _scale(unit) or (1e-2 if in_percent else None)
             usual = np.nanmedian(numbers) if np.isfinite(numbers).any() else np.nan
             is_faulty = name and (unit or match["symbol"]) and np.isnan(usual) and unreadable.any()

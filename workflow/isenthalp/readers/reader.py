@@ -143,24 +143,10 @@ def _skipping(reasons: list[str]) -> Iterator[None]:
         reasons.append(str(reason))
 
 
-def read_datasets(
-    path: Path,
-    substance: Substance | None = None,
-    columns: Mapping[str, str] | None = None,
-    choices: Choices | None = None,
+def _datasets(
+    path: Path, substance: Substance | None, columns: Mapping[str, str], choices: Choices
 ) -> list[Dataset]:
-    """The tables of a file, in SI and checked for plausibility.
-
-    Without `substance`, the file itself names its fluid. `columns` maps a heading, or a column's
-    number from 1, to what it holds.
-    """
-    choices = choices or Choices()
-    try:
-        tables, notes = find_tables(path, substance, columns or {}, choices)
-    except InputError:
-        if reasons := [{"rows": 0, "text": e["why"]} for e in choices.exclude if not e["lines"]]:
-            return with_record([], reasons, path.stem, path.as_posix(), About())
-        raise
+    tables, notes = find_tables(path, substance, columns, choices)
     check_lines(tables, choices.exclude)
     datasets, skipped = list[Dataset](), list[str]()
     for whole in tables if len(tables) > 1 else [replace(tables[0], part="")]:
@@ -179,3 +165,23 @@ def read_datasets(
         raise InputError("\n".join(skipped[:5]))
     datasets[0].notes.extend(notes + [f"{s.partition('. ')[0]}; left out." for s in skipped])
     return datasets
+
+
+def read_datasets(
+    path: Path,
+    substance: Substance | None = None,
+    columns: Mapping[str, str] | None = None,
+    choices: Choices | None = None,
+) -> list[Dataset]:
+    """The tables of a file, in SI and checked for plausibility.
+
+    Without `substance`, the file itself names its fluid. `columns` maps a heading, or a column's
+    number from 1, to what it holds.
+    """
+    choices = choices or Choices()
+    try:
+        return _datasets(path, substance, columns or {}, choices)
+    except InputError:  # a file may be excluded as a whole because it cannot be read
+        if reasons := [{"rows": 0, "text": e["why"]} for e in choices.exclude if not e["lines"]]:
+            return with_record([], reasons, path.stem, path.as_posix(), About())
+        raise
