@@ -9,13 +9,14 @@ from CoolProp.CoolProp import PropsSI
 
 import isenthalp
 from isenthalp.data.composition import MixtureData, samples
-from isenthalp.data.observations import CP, RHO, Observations, TooFewPoints, W
+from isenthalp.data.observations import CP, RHO, SOLID, Observations, TooFewPoints, W
 from isenthalp.eos.refitted import STOCK, distance_beyond
 from isenthalp.eos.registry import MODELS
 from isenthalp.equilibrium.mixtures import mixture_of
 from isenthalp.errors import InputError
 from isenthalp.fit.mixtures.refit import fit_binary
 from isenthalp.formats.fits import StoredFit, read_fit, write_fit
+from isenthalp.labels import Phase
 from isenthalp.state.properties import FluidModel
 from samples import fluid_named, mesh
 from validation.mixture_fits import altered, blend, computed
@@ -121,6 +122,40 @@ def test_only_the_pair_that_the_data_inform_moves():
     true = true_binary("gerg2008-fitted", fluid)
     data = computed([fluid], "gerg2008-fitted", true, T, P, noise=2e-4)
     assert_recovered(fit_binary(MODELS["gerg2008-fitted"], fluid.substance, data).fit, true)
+
+
+def helium_blend(factor_on_gamma_T=1.0):
+    """Methane with 10 % helium, and its densities by GERG-2008."""
+    fluid = blend("methane", "helium", 0.1)
+    published = mixture_of(STOCK["gerg2008-fitted"], fluid.substance.components).binary
+    binary = {k: factor_on_gamma_T * value for k, value in published.items() if k[2] == "gamma_T"}
+    grid = mesh(np.linspace(250, 400, 6), np.linspace(1e6, 19e6, 10))
+    return fluid, computed([fluid], "gerg2008-fitted", binary, *grid, noise=1e-4)
+
+
+@pytest.mark.parametrize("factor", [0.75, 1.25])
+def test_gerg_2008_moves_to_data_that_lie_1_percent_from_it(factor):
+    fluid, data = helium_blend(factor)
+    result = fit_binary(MODELS["gerg2008-fitted"], fluid.substance, data)
+    (held_out,) = result.details["held_out"]["overall"]
+    assert held_out["stock_aad_pct"] == pytest.approx(1, abs=0.1)
+    assert held_out["refit_aad_pct"] < 0.05 and " beats " in result.details["verdict"]
+
+
+@pytest.mark.xfail(strict=True, reason="a gap that does not change with T is blamed on methane")
+def test_gerg_2008_moves_to_data_whose_gap_of_1_percent_grows_with_the_density_alone():
+    fluid, data = helium_blend()
+    rho = data.points.value
+    data = replace(data, points=replace(data.points, value=rho * (1 + 0.01 * rho / rho.mean())))
+    assert fit_binary(MODELS["gerg2008-fitted"], fluid.substance, data).fit.adjustment.any()
+
+
+def test_a_refit_leaves_out_the_rows_of_a_solid():
+    fluid, data = helium_blend()
+    solid = data.points.T < 260
+    data = replace(data, points=replace(data.points, phase=np.where(solid, SOLID, Phase.GAS)))
+    result = fit_binary(MODELS["pr-fitted"], fluid.substance, data)
+    assert len(result.residuals.data) == np.sum(~solid)
 
 
 def test_a_cubics_poor_liquid_density_is_not_blamed_on_kij():

@@ -1,5 +1,6 @@
 """What all fits share. The data and the truth are from CoolProp's reference equations."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,11 +12,13 @@ from isenthalp.data.observations import CP, P_SAT, RHO, RHO_LIQUID, SOLID, Obser
 from isenthalp.data.phase import with_phases
 from isenthalp.eos.registry import MODELS
 from isenthalp.fit.elimination import Elimination, batches_of
+from isenthalp.fit.engine import Linearised, Prior, solve
 from isenthalp.fit.errors import SeriesErrors
 from isenthalp.fit.methods import Fitter
 from isenthalp.fit.mixtures.fixed import with_composition_error
 from isenthalp.fluids.reference_cp import reference_liquid_cp
-from isenthalp.labels import CP_SOURCES, REFERENCE_U, Status
+from isenthalp.labels import CP_SOURCES, REFERENCE_U, Phase, Status
+from isenthalp.numerics.hyperprior import Hyperprior
 from isenthalp.numerics.regression import compress, posterior
 from isenthalp.state.properties import FluidModel
 from samples import fluid_named, mesh, sampled, truth
@@ -114,6 +117,57 @@ def test_a_misprinted_cp_is_no_melting_point():
         assert SOLID not in with_phases(hidden(0.17), typed).phase
 
 
+def test_the_density_beside_a_solids_cp_is_the_solids_too():
+    heat = replace(HEAT, value=HEAT.value * np.where(HEAT.T < 300, 0.7, 1))
+    for dataset, expected in ((1, DENSITIES.T < 300), (0, DENSITIES.T < 0)):
+        data = Observations.join(replace(DENSITIES, dataset=0 * DENSITIES.row + dataset), heat)
+        assert ((with_phases(DODECANE, data).only(RHO).phase == SOLID) == expected).all()
+
+
+def test_the_rise_of_cp_toward_an_unknown_critical_point_is_no_melting_point():
+    T = DODECANE.Tc * np.array([0.7, 0.8, 0.9, 0.95, 0.98, 0.995, 0.998])
+    heat = sampled(DODECANE, CP, T, 1.001 * truth(DODECANE, P_SAT, T, None))
+    assert (with_phases(hidden(0.17), heat).phase == Phase.LIQUID).all()
+
+
+def test_a_cp_that_compression_lowers_is_no_solids():
+    water, T = fluid_named("water"), np.array([265.0, 270, 275, 280, 290])
+    heat = sampled(water, CP, T, np.where(T < 273, 200e6, ATM))
+    assert heat.value[2] > 1.1 * heat.value[1]
+    assert (with_phases(water, heat).phase == Phase.LIQUID).all()
+
+
+@pytest.mark.parametrize("name", ["helium", "hydrogen", "neon", "argon", "propane"])
+@pytest.mark.parametrize(("factor", "phase"), [(1.02, Phase.LIQUID), (0.98, Phase.GAS)])
+def test_a_cp_beside_the_boiling_curve_is_given_its_own_phase(name, factor, phase):
+    fluid = fluid_named(name)
+    T = fluid.Tc * np.linspace(0.6, 0.85, 6)
+    heat = sampled(fluid, CP, T, factor * truth(fluid, P_SAT, T, None))
+    assert (with_phases(fluid, heat).phase == phase).all()
+
+
+def test_a_point_without_a_solution_at_the_start_is_fitted_once_it_has_one():
+    class Level:
+        """One coefficient, ln of the factor on every value. The first point has no root at 0."""
+
+        zero = np.zeros(1)
+        prior = Prior(zero, np.eye(1), Hyperprior(np.eye(1), zero, zero + 1, zero, zero))
+
+        def start(self):
+            return self.zero
+
+        def linearise(self, coefficients):
+            lost = (DENSITIES.row == 0) & (coefficients[0] == 0)
+            return Linearised(np.where(lost, np.nan, coefficients - 0.1), 1.0 * ~lost[:, None])
+
+        def limit_step(self, coefficients, goal, factor):
+            return goal
+
+    with np.errstate(invalid="ignore"):
+        residuals = solve(Level(), SeriesErrors(None, with_phases(DODECANE, DENSITIES))).residuals
+    assert not residuals.outlier.any() and (residuals.inflation == 1).all()
+
+
 @pytest.mark.parametrize("shift", [273.15, 45], ids=["celsius as kelvin", "an overlap"])
 def test_a_set_that_cannot_be_right_does_not_widen_the_range(shift):
     second = sampled(DODECANE, RHO, *mesh([290, 310, 330, 350], [ATM]), 3e-5, 2, 2)
@@ -138,6 +192,15 @@ def test_a_table_that_contradicts_the_heat_capacities_is_named_and_widens_u():
     result = Fitter(fluid, data).fit(MODELS["liquid"])
     assert "% below the reference equation" in result.remarks[0]
     assert_right_or_flagged(FluidModel(fluid, MODELS["liquid"], result.fit), fluid, *AMBIENT)
+
+
+@pytest.mark.parametrize(("factor", "side"), [(0.5, "below"), (4.184, "above")])
+def test_the_remark_on_a_cp_in_wrong_units_has_its_size_and_sign(factor, side):
+    fluid = replace(DODECANE, liquid_cp=reference_liquid_cp(DODECANE.substance))
+    data = Observations.join(DENSITIES, replace(HEAT, value=factor * HEAT.value))
+    (remark,) = Fitter(fluid, data).fit(MODELS["liquid"]).remarks
+    size = re.search(rf"are (\S+) % {side} the reference", remark)[1]
+    assert float(size) == pytest.approx(100 * abs(factor - 1), rel=0.01)
 
 
 def test_only_the_temperatures_of_a_measured_cp_are_called_measured():

@@ -13,6 +13,7 @@ from isenthalp.arrays import Floats, Ints, Mask
 from isenthalp.data.observations import (
     CP,
     CV,
+    ONE_ISOBAR_PA,
     P_SAT,
     RHO,
     RHO_LIQUID,
@@ -25,7 +26,7 @@ from isenthalp.data.observations import (
     W,
     members,
 )
-from isenthalp.eos.substance import R
+from isenthalp.eos.substance import QUANTUM_OMEGA, R
 from isenthalp.fluids.fluid import Fluid
 from isenthalp.fluids.vapour_pressure import vapour_pressure
 from isenthalp.labels import Phase
@@ -77,29 +78,42 @@ def _by_value(fluid: Fluid, data: Observations) -> Mask:
     if fluid.saturation:
         near |= abs(np.log(data.p / vapour_pressure(fluid, data.T))) < _NEAR_BOILING
     large = (value - cp0) / R > _LIQUID_CP_EXCESS * (1 + 2 * data.p / substance.pc)
+    if substance.omega < QUANTUM_OMEGA:  # its liquid's cp is small, often below the ideal gas's
+        large = liquid | (value < cp0)
     return np.where((quantity == CP) & near & cold, large, liquid)
 
 
+def _least_rise(values: Floats) -> Floats:
+    """At each gap between two values, the lowest after it less the highest before it."""
+    lowest_after = np.minimum.accumulate(values[::-1])[::-1][1:]
+    return np.asarray(lowest_after - np.maximum.accumulate(values)[:-1])
+
+
 def _below_melting(fluid: Fluid, data: Observations) -> Mask:
-    """The heat capacities on the cold side of a step in their series, which is a melting point."""
+    """The rows on the cold side of a step in a liquid's cp, which is a melting point."""
     solid = np.zeros(len(data), dtype=bool)
     heat = np.flatnonzero(
         (data.quantity == CP) & (data.phase == Phase.LIQUID) & (data.T < _COLD * fluid.Tc)
     )
     for part in members(data.dataset[heat]) if len(heat) else ():
         rows = heat[part][np.argsort(data.T[heat[part]], kind="stable")]
-        T, ln_cp = data.T[rows], np.log(data.value[rows])
-        highest_below = np.maximum.accumulate(ln_cp)[:-1]
-        lowest_above = np.minimum.accumulate(ln_cp[::-1])[::-1][1:]
-        step = lowest_above - highest_below - _STEEPEST_CP * np.diff(np.log(T))
+        ln_T, p, ln_cp = np.log(data.T[rows]), data.p[rows], np.log(data.value[rows])
+        # Toward the critical point cp rises ever more steeply, which the warmer points then show.
+        with np.errstate(all="ignore"):
+            slope = np.fmax((ln_cp[-1] - ln_cp[1:]) / (ln_T[-1] - ln_T[1:]), _STEEPEST_CP)
+            is_step = _least_rise(ln_cp) - slope * np.diff(ln_T) > _MELTING_STEP
+        # Compression lowers cp too, so a fall of pressure could explain the step.
+        is_step &= _least_rise(-p) < ONE_ISOBAR_PA
         # One warm point alone may be a misprint.
-        if len(found := np.flatnonzero(step[:-1] > _MELTING_STEP)):
-            solid[rows[: found[-1] + 1]] = True
+        if len(found := np.flatnonzero(is_step[:-1])):
+            cold = rows[: found[-1] + 1]
+            on = (data.dataset == data.dataset[rows[0]]) & np.isin(data.row, data.row[cold])
+            solid |= on & np.isin(data.T, data.T[cold])
     return solid
 
 
 def with_phases(fluid: Fluid, data: Observations) -> Observations:
-    """The points, each with a `Phase`: gas, liquid, or `SOLID` for a solid's heat capacity.
+    """The points, each with a `Phase`: gas, liquid, or `SOLID` in the row of a solid's cp.
 
     A density tells its own phase. A label comes next, so points that have passed through here keep
     theirs. From Tc on, the phase is the gas.

@@ -5,6 +5,7 @@ from math import inf, nan
 from typing import Any, Literal, Self
 
 R = 8.314462618  # J/(mol K)
+QUANTUM_OMEGA = -0.02  # helium, the hydrogens and neon lie below
 
 SecondVirial = Literal["auto", "tsonopoulos", "vaporization-refit"]
 TccAlpha = Literal["default", "1995"]

@@ -9,7 +9,7 @@ from isenthalp.data.observations import CP, OUTSIDE_CP, Observations, members
 from isenthalp.fit.engine import Solution
 from isenthalp.fit.result import Residuals
 from isenthalp.fluids.liquid_cp import LiquidCp
-from isenthalp.labels import CP_ORIGINS
+from isenthalp.labels import CP_ORIGINS, Phase
 from isenthalp.numerics.robust import group_medians
 
 _SIGNIFICANT = 3.0  # a difference, in units of its standard uncertainty
@@ -78,17 +78,16 @@ def remarks_on(solution: Solution, model: str, curve: LiquidCp | None = None) ->
             "for data that contradict each other."
         )
     outside = residuals.data.dataset == OUTSIDE_CP
-    measured = (residuals.data.quantity == CP) & ~outside
+    measured = (residuals.data.quantity == CP) & ~outside & np.isfinite(residuals.deviation)
+    measured &= residuals.data.phase == Phase.LIQUID
     if curve and measured.any():
-        T = residuals.data.T
+        T, model_over_data = residuals.data.T, 1 + residuals.deviation
         nearest = np.flatnonzero(outside)[abs(T[outside] - np.median(T[measured])).argmin()]
-        gap = (1 + residuals.deviation[nearest]) / (
-            1 + np.median(residuals.deviation[measured])
-        ) - 1
+        gap = model_over_data[nearest] / np.median(model_over_data[measured]) - 1
         u = np.hypot(curve.relative_u(T[[nearest]])[0], np.median(residuals.uncertainty[measured]))
         if abs(gap) > 2 * u:
             remarks.append(
-                f"the heat capacities are {100 * abs(gap):.2g} % {'above' if gap > 0 else 'below'} "
+                f"the heat capacities are {100 * abs(gap):.3g} % {'above' if gap > 0 else 'below'} "
                 f"{CP_ORIGINS[curve.source].wording}, which is more than both uncertainties allow. "
                 f"Check that they are of this compound. The u of {model} allows for either."
             )

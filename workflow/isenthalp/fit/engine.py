@@ -192,7 +192,7 @@ def solve(problem: Problem, errors: SeriesErrors, folds: Sequence[Mask] = ()) ->
         errors.data,
         linear.at.deviation,
         held_out,
-        np.nan_to_num(scatter.inflation, posinf=1e9),
+        scatter.inflation,
         scatter.outliers(u_offset),
         np.hypot(u_offset, scatter.sigma),
     )

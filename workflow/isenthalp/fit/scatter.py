@@ -12,6 +12,7 @@ _FASTEST_FALL = 5  # the factor by which the scatter may fall in one step
 _CLIP_SIGMAS = 4.5  # residuals beyond this do not enter the estimate of the scatter
 _DOWNWEIGHT_SIGMAS = 3.0  # a residual beyond this is down-weighted
 _OUTLIER_SIGMAS = 5.0  # and beyond this, reported
+_MOST_INFLATION = 1e9  # finite, so that a point which had no solution gets a residual again
 _SAME_PRESSURE = 2e-3  # relative: points this close on an isotherm are repeats
 _PASSES = 8  # that share a series' variance among its parts
 
@@ -52,7 +53,7 @@ class Scatter:
     @property
     def inflation(self) -> Floats:
         """The factor on the σ of a point that lies far out. No point is ever dropped."""
-        return np.asarray(np.maximum(self.score / _DOWNWEIGHT_SIGMAS, 1) ** 1.5)
+        return np.asarray(np.clip((self.score / _DOWNWEIGHT_SIGMAS) ** 1.5, 1, _MOST_INFLATION))
 
     @property
     def weighting(self) -> Floats:

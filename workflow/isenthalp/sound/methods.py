@@ -34,8 +34,8 @@ class SoundSolver:
     def __init__(self, fluid: Fluid, data: Observations, measured_start: tuple[int, ...]) -> None:
         """`measured_start` has the quantities that start from `data`, not from the reference."""
         self._fluid, self._measured_start = fluid, measured_start
-        liquid = with_phases(fluid, data).phase == Phase.LIQUID
-        self._by_phase = {False: data[~liquid], True: data[liquid]}
+        phase = with_phases(fluid, data).phase
+        self._by_phase = {False: data[phase == Phase.GAS], True: data[phase == Phase.LIQUID]}
         self._phases = [side for side in (False, True) if self._has_enough(side)]
         if not self._phases:
             raise MissingStart(

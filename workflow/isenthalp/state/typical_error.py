@@ -9,14 +9,13 @@ from functools import cache
 import numpy as np
 
 from isenthalp.arrays import Floats
-from isenthalp.eos.substance import Component, R, Substance
+from isenthalp.eos.substance import QUANTUM_OMEGA, Component, R, Substance
 from isenthalp.eos.tables import read_rows
 from isenthalp.state.reduced import bilinear, reduced_state
 
 X_START, X_STEP, ROWS = -1.2, 0.1, 29  # the temperature axis, from T/Tc = 0.23 to 13
 Y_STEP, COLUMNS = 0.2, 36  # the density axis
 
-_QUANTUM_OMEGA = -0.02  # helium, the hydrogens and neon lie below
 _SIMPLE_OMEGA = 0.17  # the noble gases, air's components and hydrocarbons up to propane lie below
 _HEAVY_OMEGA = 0.4  # octane and longer chains lie above
 # A large acentric factor in a small molecule comes from polarity or hydrogen bonds. This is ω
@@ -29,7 +28,7 @@ _TYPICAL_EXPANSION = 0.3
 
 def fluid_class(component: Component) -> str:
     """quantum, simple, normal, heavy or polar: told by Tc, pc and ω, which every fluid has."""
-    if component.omega < _QUANTUM_OMEGA:
+    if component.omega < QUANTUM_OMEGA:
         return "quantum"
     if component.omega * component.pc / (R * component.Tc) > _POLAR:
         return "polar"

@@ -54,7 +54,7 @@ def _remarks_on_solids(sources: list[Source]) -> Iterator[str]:
         T = points.T[points.dataset == number]
         yield (
             f"{sources[number].data.file}: cp steps up above {T.max():g} K, as at a melting "
-            f"point. The {len(T)} colder values are taken to be the solid's, and are not fitted."
+            f"point. The {len(T)} colder rows are taken to be the solid's, and are not fitted."
         )
 
 

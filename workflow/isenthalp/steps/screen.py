@@ -8,7 +8,6 @@ from pathlib import Path
 
 from isenthalp.data.observations import W
 from isenthalp.eos.registry import MODELS
-from isenthalp.errors import InputError
 from isenthalp.formats.files import write_json
 from isenthalp.steps.fitting import FluidFits, trial_files
 from isenthalp.steps.notes import Outcome
@@ -26,7 +25,8 @@ def run(settings: Settings, prepared: Path, choices: Path) -> Outcome:
     carried = [name for name in settings["optional"] if name not in refusals]
     fitted = [*carried, *settings["required"]]
     for name in fitted:
-        with suppress(InputError):  # the rule `fit` says what each model lacks
+        # The rule `fit` meets the failure again, and reports it for that model alone.
+        with suppress(Exception):
             fits.write(MODELS[name], *trial_files(choices, name))
     for result in fits.fitter.checks_of_data:
         remarks += findings(result, study.sources)

@@ -78,7 +78,9 @@ def _solved(fluid: Fluid, data: Observations, without: Collection[str]) -> _Solv
         T_alpha, ln_v = float(mean_T_alpha(span, coefficients)), coefficients[LN_V]
         if abs(T_alpha - guess) < _SAME_T_ALPHA:
             break
-    return _Solved(LiquidSurface(span, coefficients), solution, curve)
+    ln = solution.residuals
+    relative = replace(ln, deviation=np.expm1(ln.deviation), held_out=np.expm1(ln.held_out))
+    return _Solved(LiquidSurface(span, coefficients), replace(solution, residuals=relative), curve)
 
 
 def _too_soft_from(surface: LiquidSurface, T: Floats) -> float:
@@ -157,9 +159,6 @@ def fit_liquid(fluid: Fluid, data: Observations, without: Collection[str] = ()) 
         solved = _solved_where_it_can(fluid, liquid[~impossible], without)
     surface, solution, curve = solved
     residuals = solution.residuals[solution.residuals.data.dataset != OUTSIDE_CP]
-    residuals = replace(
-        residuals, deviation=np.expm1(residuals.deviation), held_out=np.expm1(residuals.held_out)
-    )
     good = residuals.data[residuals.trusted]
     shift, doubts = doubt_of_expansion(fluid, surface, good)
     factor = upper_root(np.column_stack([solution.factor, shift]))

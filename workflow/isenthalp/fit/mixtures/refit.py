@@ -7,7 +7,7 @@ import numpy as np
 
 from isenthalp.arrays import Floats, Mask
 from isenthalp.data.composition import MixtureData, samples
-from isenthalp.data.observations import CP, RHO, TooFewPoints, W, isotherms, members
+from isenthalp.data.observations import CP, RHO, SOLID, TooFewPoints, W, isotherms, members
 from isenthalp.eos.model import Model
 from isenthalp.eos.refitted import STOCK, BinaryFit
 from isenthalp.eos.substance import Substance
@@ -89,6 +89,7 @@ def fit_binary(model: Model, substance: Substance, data: MixtureData) -> FitResu
             f"Use {stock}, or helmholtz."
         )
     data = data[np.isin(data.points.quantity, (RHO, W, CP)) & (data.points.p > 0)]
+    data = data[data.points.phase != SOLID]
     if (count := int(data.is_mixed.sum())) < _FEWEST_POINTS:
         raise TooFewPoints(
             f"{model.name} needs at least {_FEWEST_POINTS} densities, sound speeds or heat "
