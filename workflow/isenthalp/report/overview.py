@@ -224,8 +224,8 @@ def overview_of(results: Results, table: Recommended) -> Overview:
         )
         if any(map(results.is_fitted_to_reference, origins)):
             overview.reasons["Why these values"] += (
-                " A model that was fitted to the reference equation is chosen where it follows "
-                "that equation closely, and is no more accurate."
+                " A model that was fitted to the reference equation is no more accurate "
+                "than that equation, and its uncertainty says so."
             )
     if any(map(results.rests_on_reference, origins)):
         overview.reasons["What the ± includes"] = (
