@@ -164,6 +164,12 @@ def test_the_plots_name_each_paper_and_both_axes(results, cli, tmp_path):
     assert {"First & Co (2001)", "doi:10.5555/b", "T / K", "p / MPa"} <= texts
 
 
+@pytest.mark.parametrize("name", ["toluene_1", "Toluene", "108-88-3"])
+def test_a_fluid_is_exported_by_any_identifier(results, cli, tmp_path, name):
+    cli("export", results, "--fluid", name, "--to", tmp_path / "t.csv")
+    assert set(pd.read_csv(tmp_path / "t.csv")["fluid"]) == {"toluene_1"}
+
+
 def test_a_paper_is_named_by_its_first_author_and_year():
     cited = "van Test, A. B.; Other, C., Heat in 1999, J. Test 5 (2004) 1-9, doi:10.5555/x"
     assert paper_name(cited, "10.5555/x", "file") == "van Test et al. (2004)"

@@ -122,6 +122,20 @@ def _format_of(to: Path, asked: Format | None, options: list[str]) -> Format:
     return chosen
 
 
+def _keys(source: str, fluids: list[str]) -> list[str]:
+    """A fluid may be given by any name or code that the results list for it."""
+    from isenthalp.formats.contents import FLUIDS_FILE
+    from isenthalp.publish.read import open_results
+    from isenthalp.query.identifiers import keys_of
+
+    with suppress(InputError):  # what is wrong with the source is said when its tables are read
+        if fluids and (results := open_results(source)).has(FLUIDS_FILE):
+            with results.parquet(FLUIDS_FILE) as file:
+                rows = file.read().to_pylist()
+            return [key for name in fluids for key in keys_of(rows, name) or [name]]
+    return fluids
+
+
 def export(
     source: Source,
     to: Annotated[Path, typer.Option(help="A .csv, .xlsx, .tex, .svg or .json file.")],
@@ -164,7 +178,7 @@ def export(
     from isenthalp.export.units import read_units
     from isenthalp.publish.read import open_tables
 
-    choice = Choice(table.value, fluid or (), eos or (), isobar or (), columns or ())
+    choice = Choice(table.value, _keys(source, fluid or []), eos or (), isobar or (), columns or ())
     shown = read_units(units or ())
     if file_format == Format.COOLPROP:
         from isenthalp.export.fits import export_to_coolprop
