@@ -315,3 +315,44 @@ def test_a_row_that_is_marked_as_no_good_measurement_is_left_out(tmp_path, headi
 def test_a_calorimeters_purge_gas_is_not_its_sample(tmp_path):
     text = "T [K],cp [J/(g K)],Purge gas\n293,1.685,nitrogen\n303,1.717,nitrogen"
     assert len(read(tmp_path, text, "toluene").rows) == 2
+
+
+def log_with(heading, cell):
+    return f"T_in [K],p_in [bar],p_out [bar],{heading}\n283,70,30,{cell}\n284,70,30,{cell}"
+
+
+@pytest.mark.parametrize(
+    "heading", ["CO2 content (mol%)", "CO2 blend [%]", "Concentration of CO2 (%)", "CO2_conc_pct"]
+)
+def test_a_logs_content_of_a_component_is_its_analysis(tmp_path, heading):
+    data = read(tmp_path, log_with(heading, 20), "methane")
+    assert data.rows["x_CarbonDioxide"].tolist() == [0.2, 0.2]
+
+
+@pytest.mark.parametrize("column", [("Methanol content [wt%]", 80), ("Inhibitor", "methanol")])
+def test_a_logs_inhibitor_is_not_its_gas(tmp_path, column):
+    rows = read(tmp_path, log_with(*column), "methane").rows
+    assert len(rows) == 2 and rows.filter(regex="^[xw]_").empty
+
+
+def test_a_logs_only_mole_fraction_must_be_of_a_known_component(tmp_path):
+    assert "'Inerts [mol%]'" in refusal(tmp_path, log_with("Inerts [mol%]", 9), "methane")
+
+
+def test_a_content_is_an_impurity_only_if_it_is_small(tmp_path):
+    text = "T [K],rho [kg/m3],ethanol content [wt%]\n293,866.9,{0}\n303,857.6,{0}"
+    assert len(read(tmp_path, text.format(0.2), "toluene").rows) == 2
+    assert "'ethanol content [wt%]' shows" in refusal(tmp_path, text.format(8), "toluene")
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "value"),
+    [
+        ("T/K,ρ·10⁻³/(kg·m⁻³)\n293.15,0.8669", RHO, 866.9 / TOLUENE),
+        ("T/K,ρ × 10^3/(g/cm3)\n293.15,866.9", RHO, 866.9 / TOLUENE),
+        ("Temperature (°C),Rev Cp (J/(g·°C))\n20,1.685", CP, 1685 * TOLUENE),
+        ("Set Temperature [°C],Density Temperature [°C],d [g/cm3]\n20,20.4,0.8665", "T_K", 293.55),
+    ],
+)
+def test_headings_of_journals_and_instruments(tmp_path, text, column, value):
+    assert read(tmp_path, text, "toluene").rows[column][0] == pytest.approx(value)

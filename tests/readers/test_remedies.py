@@ -46,9 +46,9 @@ CASES = [
     ),
     (
         "argon",
-        table("T/K,p/MPa,rho [kg/m3],purge", lambda *r: (*r, "N2")),
+        table("T/K,p/MPa,rho [kg/m3],calibrant", lambda *r: (*r, "N2")),
         "`ignore`",
-        {"purge": "ignore"},
+        {"calibrant": "ignore"},
     ),
     ("argon", table("T/K,p/MPa,rho [kg/m3],x1", lambda *r: (*r, 0.5)), "rename it", ("x1", "a")),
     ("argon", "T [K],cp [J/(mol K)]\n300,20.786\n400,20.786\n", "cp0", ("cp", "cp0")),

@@ -21,7 +21,7 @@ from isenthalp.units.fluid_labels import FORMULA, agree, is_compound, stated_flu
 
 _FLUID_HEADING = re.compile(r"(?i)fluid|substance|compound|gas|refrigerant")
 _NAME_HEADING = re.compile(r"(?i)(compound |chemical )?name")  # beside a code, any name will do
-_APPARATUS_HEADING = re.compile(r"(?i).*\b(purge|protective|crucible|pan)\b.*")
+_APPARATUS_HEADING = re.compile(r"(?i).*\b(purge|protective|crucible|pan|inhibitor|dosing)\b.*")
 _NUMBERED = re.compile(r"[A-Za-z]{1,3}[-_ ]?\d+")
 _FEWEST_TAGS = 5  # among fewer labels, one that names a compound is hardly chance
 _MOST_REMARKS = 1000  # more labels than this are looked up only if most are compounds
@@ -134,6 +134,9 @@ def by_fluid(table: Readings, given: Substance | None) -> list[Readings]:
         is_own = is_unnamed
     if given and (is_own.any() or not parts):
         reason = f"the column {headings} does not say {given.name}"
-        remedy = "If it does not name the sample, remove it, or map it to `ignore` under `columns`."
+        remedy = (
+            "Write that name in its rows. If the column does not name the sample, remove it, or "
+            "map it to `ignore` under `columns`."
+        )
         parts.append(table.without(~is_own, reason, remedy))
     return parts

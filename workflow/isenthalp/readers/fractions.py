@@ -28,6 +28,10 @@ _HEADING = re.compile(
 )
 _UNCERTAINTY = re.compile(r"([uU])(?:\((.+?)\)(?=$|[ /\[])|_(\S+))(.*)")
 _BY_MASS = re.compile(r"(?i)mass|wt|weight|ppmw|g/k?g")
+_AMOUNT = re.compile(
+    r"(?i)[ _-]?(?<![a-z])(content|concentration|conc\.?|share|blend|admixture)(?![a-z])( of)?"
+)
+_IMPURITY = 0.01  # papers state a sample's water content, and treat it as pure below this
 _OTHER_UNIT = re.compile(r"\[.+\]|\(.*/.*\)")
 _DECIMAL = re.compile(r"\d*([.,])\d+ ?%?")
 _THOUSANDS_COMMA = r"^([1-9]\d{0,2}),(\d{3}(?:\.\d*)?)$"
@@ -149,6 +153,27 @@ def fraction_columns(extras: pd.DataFrame, numbered: list[str]) -> list[Fraction
             )
         )
     return columns
+
+
+def described_fractions(extras: pd.DataFrame) -> dict[str, FractionColumn]:
+    """By heading, columns such as `CO2 content (%)`, each under its plain heading, `CO2 (%)`."""
+    found = {}
+    for heading in filter(_AMOUNT.search, map(str, extras)):
+        plain = _AMOUNT.sub("", heading).strip(" _")
+        if (match := _HEADING.fullmatch(tidy(plain))) and match["unit"]:
+            columns = fraction_columns(pd.DataFrame({plain: extras[heading]}), [])
+            if columns and columns[0].name:
+                found[heading] = columns[0]
+    return found
+
+
+def check_impurities(table: Readings) -> None:
+    for heading, column in described_fractions(table.extras).items():
+        if (column.values > _IMPURITY).any():
+            raise InputError(
+                f"{table.place}: '{heading}' shows that these are data of a mixture. Head it like "
+                f"'{column.name} [mass%]' or '{column.name} [mol%]', or map it to `ignore`."
+            )
 
 
 def _strays(extras: pd.DataFrame, scale: float) -> dict[str, Floats]:

@@ -11,7 +11,7 @@ from isenthalp.compounds.identity import named
 from isenthalp.eos.substance import Substance
 from isenthalp.errors import InputError
 from isenthalp.readers.composition import components_named, of_components, with_composition
-from isenthalp.readers.fractions import fraction_columns
+from isenthalp.readers.fractions import check_impurities, fraction_columns
 from isenthalp.readers.labels import first_labels
 from isenthalp.readers.readings import AT_STATE, NoTable, Readings
 from isenthalp.units.fluid_labels import agree, stated_fluid
@@ -157,6 +157,7 @@ def own_rows(table: Readings, substance: Substance | None) -> Readings:
             f"{table.place}: '{amounts.name}' shows that these are data of a solution. Give the "
             "composition as mole or mass fractions, as in w_ethanol, and remove that column."
         )
+    check_impurities(table)
     table = _without_rejected(table)
     return _with_phases(of_components(table, substance) if substance else table)
 

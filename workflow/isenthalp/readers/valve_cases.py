@@ -8,7 +8,12 @@ import pandas as pd
 from isenthalp.arrays import Floats
 from isenthalp.errors import InputError
 from isenthalp.readers.conversion import leading, si_columns
-from isenthalp.readers.fractions import FractionColumn, check_other_columns, fraction_columns
+from isenthalp.readers.fractions import (
+    FractionColumn,
+    check_other_columns,
+    described_fractions,
+    fraction_columns,
+)
 from isenthalp.readers.gaps import impossible, refuse_impossible
 from isenthalp.readers.readings import Readings, Series
 from isenthalp.units.analyses import entry_name
@@ -66,6 +71,16 @@ def _known(table: Readings, found: list[FractionColumn]) -> list[FractionColumn]
     return known
 
 
+def _analysis_columns(table: Readings) -> list[FractionColumn]:
+    """A content by mass, such as a glycol's, describes another stream than the gas."""
+    found = {column.heading: column for column in fraction_columns(table.extras, [])}
+    for heading, column in described_fractions(table.extras).items():
+        if not column.by_mass:
+            found[heading] = column._replace(heading=heading)
+    has_analysis = any(c.name or "mol" in c.heading.lower() for c in found.values())
+    return _known(table, list(found.values())) if has_analysis else []
+
+
 def _analysis(
     table: Readings, found: list[FractionColumn], problems: list[str]
 ) -> dict[str, Floats]:
@@ -101,8 +116,7 @@ def valve_cases(table: Readings) -> tuple[Readings, pd.DataFrame]:
             f"{table.place.at(table.lines[rising])}: the outlet pressure is above the inlet "
             "pressure. A valve only lowers the pressure: are they swapped, or in different units?"
         )
-    found = fraction_columns(table.extras, [])
-    found = _known(table, found) if any(column.name for column in found) else []
+    found = _analysis_columns(table)
     notes = [*table.notes, *check_other_columns(table, found)]
     added = pd.DataFrame({**_analysis(table, found, problems), "problem": problems})
     if len(bad := np.flatnonzero(added["problem"] != "")):

@@ -43,6 +43,7 @@ _INLET, _OUTLET = "in inlet entry before upstream up 1", "out outlet exit after 
 # In lower case, without spaces and punctuation. A symbol may stand for several quantities.
 _NAMES = {
     "T": f"{' '.join(_T)} t90 tits90 theta temperatur temperatura température "
+    "densitytemperature measuringtemperature measurementtemperature actualtemperature "
     "tsat saturationtemperature boilingtemperature",
     "p": f"{' '.join(_P)} druck pression presión pressione",
     "rho": "rho d dens density massdensity molardensity amountdensity rhom rhon rhomass rhomolar "
@@ -53,6 +54,7 @@ _NAMES = {
     "velocityofsound sonicvelocity ultrasonicspeed ultrasonicvelocity schallgeschwindigkeit "
     "speedsofsound soundspeeds",
     "cp": "cp cpm cpmass cpmolar isobaricheatcapacity isobaricspecificheat "
+    "revcp reversingcp reversingheatcapacity "
     "isobaricspecificheatcapacity specificisobaricheatcapacity molarisobaricheatcapacity "
     f"isobaricmolarheatcapacity {_heat_capacity('', 'atconstantpressure', *_AT_SATURATION)}",
     "cv": "cv cvm cvmass cvmolar isochoricheatcapacity isochoricspecificheat "
@@ -101,6 +103,8 @@ _COVERAGE = re.compile(
     r"[,;]? ?(?:(?<![^\W_])k ?= ?(\d(?:[.,]\d+)?)|95 ?%(?: ?c\.?[il]\.?)?)", re.I
 )
 _SCALE = re.compile(r"(?:10\^(-?\d\d?)|1(0+))(?![\d.]) ?[·*×]? ?")
+# Only as a quotient, ρ·10⁻³/(kg·m⁻³). Before a bracket, authors mean the factor either way.
+_SCALE_BEHIND = re.compile(r"(\w+) ?[·*×] ?10\^(-?\d\d?)(?= ?/)")
 _AS_UNIT = re.compile(r" ?(?:\[[^\[\]]*\]|\((?:[^()]|\([^()]*\))*\)|[/,].*)")
 _QUALIFIER = re.compile(
     r"(?i:^(?:cell|sample|set|bath|fluid|gas|liquid)[ _](?=\w))|[ᵃᵇᶜᵈᵉ]"
@@ -256,6 +260,8 @@ def read_heading(written: str) -> Heading:
     scale = 1.0
     if factor := _SCALE.match(text):  # 10³ρ heads a thousand times the value
         scale, text = 10.0 ** int(factor[1] or len(factor[2])), text[factor.end() :]
+    elif factor := _SCALE_BEHIND.match(text):
+        scale, text = 10.0 ** int(factor[2]), factor[1] + text[factor.end() :]
     heading, uncertainty = _as_value(text, scale), _as_uncertainty(text)
     if uncertainty and uncertainty.subject:
         heading = Heading(text)
