@@ -15,6 +15,7 @@ from isenthalp.eos.registry import MODELS
 from isenthalp.equilibrium.mixtures import mixture_of
 from isenthalp.errors import InputError
 from isenthalp.fit.mixtures.refit import fit_binary
+from isenthalp.fit.sampling import sample_reference
 from isenthalp.formats.fits import StoredFit, read_fit, write_fit
 from isenthalp.labels import Phase
 from isenthalp.state.properties import FluidModel
@@ -148,6 +149,15 @@ def test_gerg_2008_moves_to_data_whose_gap_of_1_percent_grows_with_the_density_a
     rho = data.points.value
     data = replace(data, points=replace(data.points, value=rho * (1 + 0.01 * rho / rho.mean())))
     assert fit_binary(MODELS["gerg2008-fitted"], fluid.substance, data).fit.adjustment.any()
+
+
+@pytest.mark.parametrize("eos", ["pr-fitted", "srk-fitted"])
+def test_a_cubic_converges_on_data_without_scatter(eos):
+    fluid = blend("methane", "nitrogen", 0.3)
+    data = MixtureData.at(fluid.substance, sample_reference(fluid, (280, 400)))
+    result = fit_binary(MODELS[eos], fluid.substance, data)
+    assert result.remarks == [result.details["verdict"]]
+    assert np.linalg.norm(result.fit.covariance_factor) < 0.05  # the width of the prior
 
 
 def test_a_refit_leaves_out_the_rows_of_a_solid():

@@ -47,6 +47,13 @@ def test_a_required_fit_that_breaks_down_costs_no_other_model_its_tables(tmp_pat
         run(tmp_path)
 
 
+def test_an_optional_fit_that_breaks_down_is_one_remark(tmp_path, monkeypatch):
+    monkeypatch.setattr(methods, "fit_classical", lambda *given: 1 / 0)
+    (remark,) = build(gas_study(tmp_path, "[ism]"))["screen", FITTED].remarks
+    assert remark.startswith("the fit of ism broke down (ZeroDivisionError")
+    assert list((tmp_path / f"results/tables/{FITTED}/ism").glob("*.parquet"))
+
+
 def test_a_saturated_liquid_listed_under_its_vapour_pressure_stays_a_liquid(tmp_path):
     """The data and the truth are from CoolProp's equation of hexane."""
     T = np.arange(340.0, 401, 5)

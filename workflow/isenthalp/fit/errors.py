@@ -213,6 +213,12 @@ class SeriesErrors:
         self.first: Ints = np.array([rows[0] for rows in self.rows])
         self.is_outside = data.dataset[self.first] == OUTSIDE_CP
         self.usual_scatter: Floats = self._table["scatter"]
+        # The part of a misfit that its shapes leave out passes for scatter.
+        squares = np.zeros(len(self.rows))
+        for series, kind, columns in self.shapes:
+            if kind == Kind.MISFIT:
+                squares[series] += np.square(columns).sum() / len(columns)
+        self._least_scatter = np.maximum(_NEGLIGIBLE * np.sqrt(squares), _LEAST_SCATTER)
 
     def scales(self, scatter: Floats, offset: Floats | float = 0.0) -> Floats:
         """The scales of Student's distributions, for series with this scatter and `offset`."""
@@ -245,7 +251,7 @@ class SeriesErrors:
     def least_scatter(self, scatter: Floats) -> Floats:
         """Of each series. A fit that followed one more closely would bend its derivatives."""
         least = _LEAST_SCATTER_PER_SMOOTH * self.scales(scatter)[:, Kind.SMOOTH]
-        return np.where(self.is_outside, _CURVE_SCATTER, np.maximum(least, _LEAST_SCATTER))
+        return np.where(self.is_outside, _CURVE_SCATTER, np.maximum(least, self._least_scatter))
 
 
 def lone_uncertainty(fluid: Fluid, points: Observations) -> float:

@@ -94,11 +94,11 @@ class FluidFits:
                 self.result(MODELS[name])
             except InputError as error:
                 refusals[name] = str(error)
+                if not MODELS[name].needs_fit:
+                    remarks.append(f"{name} uses its correlations: too few gas densities to fit.")
             except (ArithmeticError, LookupError, RuntimeError, ValueError) as error:
                 refusals[name] = f"the fit of {name} broke down ({type(error).__name__}: {error})."
-                remarks.append(f"{refusals[name]} The fluid goes without that model.")
-            if name in refusals and not MODELS[name].needs_fit:
-                remarks.append(f"{name} uses its correlations: too few gas densities to fit.")
+                remarks.append(f"{refusals[name]} The fluid goes without that fit.")
         return refusals, remarks
 
     def write(self, model: Model, fit: Path, residuals: Path) -> None:
