@@ -1,4 +1,4 @@
-"""The results of the three papers that the project follows. docs/validation.md shows them."""
+"""The results of the three papers that the project follows. docs/provenance.md shows them."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""One function a table of docs/validation.md. Each yields its header, then its rows."""
+"""One function a table of the manual. Each yields its header, then its rows."""
 
 import numpy as np
 

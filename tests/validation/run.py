@@ -1,7 +1,8 @@
-"""Compute the tables of docs/validation.md again, and write them between its marks.
+"""Compute the tables of the manual again, and write them between their marks.
 
 The mark `<!-- liquids.census -->` stands for the function `census` of `validation/liquids.py`.
-Arguments choose marks by their beginning; a first argument that ends in .md is another page.
+Arguments choose marks by their beginning. Every page of docs/ is rewritten, unless the first
+argument is the path of one page.
 """
 
 import os
@@ -20,9 +21,10 @@ def markdown(header, *rows):
 
 
 def main(chosen):
-    path, external = ROOT / "docs" / "validation.md", os.environ.get("ISENTHALP_EXTERNAL_DATA")
+    pages = sorted((ROOT / "docs").glob("*.md"))
+    external = os.environ.get("ISENTHALP_EXTERNAL_DATA")
     if chosen and chosen[0].endswith(".md"):
-        path = Path(chosen.pop(0))
+        pages = [Path(chosen.pop(0))]
 
     def rewrite(block):
         mark = block["mark"]
@@ -37,9 +39,11 @@ def main(chosen):
         rows = function(*[Path(external)] if name.startswith("external_") else [])
         return f"<!-- {mark} -->\n{markdown(*rows)}<!-- end -->"
 
-    text = path.read_text(encoding="utf-8")
-    text = re.sub(r"<!-- (?P<mark>\w+\.\w+) -->\n.*?<!-- end -->", rewrite, text, flags=re.S)
-    path.write_text(text, encoding="utf-8")
+    for page in pages:
+        old = page.read_text(encoding="utf-8")
+        new = re.sub(r"<!-- (?P<mark>\w+\.\w+) -->\n.*?<!-- end -->", rewrite, old, flags=re.S)
+        if new != old:
+            page.write_text(new, encoding="utf-8")
 
 
 if __name__ == "__main__":
