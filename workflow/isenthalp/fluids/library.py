@@ -12,6 +12,7 @@ import numpy as np
 from isenthalp.arrays import Floats
 from isenthalp.compounds.identity import Compound
 from isenthalp.eos.substance import Component, Substance
+from isenthalp.equilibrium.solids import known_solids
 from isenthalp.errors import InputError
 from isenthalp.fluids.components import component_fluid, is_unlisted
 from isenthalp.fluids.estimated import boyle_temperatures, estimated_isochore, rising
@@ -20,6 +21,9 @@ from isenthalp.fluids.fluid import ATMOSPHERE, Fluid, IdealGas, Saturation, Tabl
 _SAME_OMEGA = 0.02  # a listed ω may have been rounded to two digits
 _IN_MIXTURES = ("compound", "Tc", "pc", "omega", "cp0")  # what they use of a component
 _MINOR = 0.1  # mole fraction
+# CoolProp's melting line of these is for gigapascals, and misses their triple point by 12 K.
+_MELTS_AS = dict.fromkeys(("Hydrogen", "OrthoHydrogen"), "ParaHydrogen")
+_LOWEST_MELTING_P = 2e5  # Pa: a lower pressure leaves the melting point at the triple point
 _HIGHEST_MELTING_P = 1e11  # Pa: far beyond every reference equation
 
 
@@ -151,12 +155,20 @@ def _triple_point(component: Component) -> float:
 
 
 def _freezing(substance: Substance) -> Table:
-    """ln p and the melting temperature; where no melting line is known, the triple point's."""
+    """ln p and the melting temperature; where nothing tells its slope, the triple point's."""
     triple = sum(x * _triple_point(c) for x, c in substance.parts)
-    if substance.is_mixture or not (state := _pure_state(substance.name)).has_melting_line():
+    if substance.is_mixture:
         return [0.0], [triple]
+    state = _pure_state(_MELTS_AS.get(substance.name, substance.name))
     p = np.geomspace(state.keyed_output(coolprop.iP_triple) * 1.001, 2e9, 500)
-    T = np.array([attempt(state.melting_line, coolprop.iT, coolprop.iP, k) for k in p])
+    if state.has_melting_line():
+        T = np.array([attempt(state.melting_line, coolprop.iT, coolprop.iP, k) for k in p])
+        T += triple - state.Ttriple()
+    elif solid := known_solids().get(substance.name):
+        p = np.geomspace(max(p[0], _LOWEST_MELTING_P), p[-1], 40)
+        T = solid.melting_temperature(p) + triple - solid.T_triple
+    else:
+        return [0.0], [triple]
     if "Water" not in substance.name:  # only ice melts below its triple point
         T = np.maximum(T, triple)
     ln_p, T = _continued(np.log(p[np.isfinite(T)]), T[np.isfinite(T)], triple)
