@@ -116,7 +116,7 @@ def test_the_package_of_that_name_does_not_hide_the_function():
 
 @pytest.mark.slow
 def test_the_tutorial_goes_from_a_dataframe_to_a_papers_table(tmp_path, monkeypatch):
-    page, names = (ROOT / "docs/notebook.md").read_text(encoding="utf-8"), {}
+    page, names = (ROOT / "docs/liquids.md").read_text(encoding="utf-8"), {}
     monkeypatch.chdir(tmp_path)
     for code in re.findall(r"^```python\n(.*?)^```", page, re.M | re.S):
         exec(code, names)
