@@ -109,3 +109,17 @@ def test_no_hydrate_is_told_from_an_unknown_one(gas, p, known):
 
 def test_the_glycol_that_a_dried_gas_carries_over_does_not_lower_the_line():
     assert line("C1=balance,water=40 ppm,MEG=5 ppm", 7e6) == pytest.approx(line("C1", 7e6))
+
+
+@pytest.mark.parametrize(("gas", "p"), [("C2=0.5,C3=0.5", 1.25e6), ("C1=0.3,C3=0.7", 2.2e6)])
+def test_the_line_has_no_hole_where_the_stream_as_one_phase_turns_liquid(gas, p):
+    """The dose comes from the driving force at a given T, without a search for the line."""
+    T = line(gas, p) + np.array([-0.01, 0.01])
+    below, above = inhibitor_needed(read_fluid(gas), INHIBITORS["MEG"], T, np.full(2, p))
+    assert below > 0 and above == 0
+
+
+def test_a_cold_stream_without_guests_needs_no_inhibitor():
+    T, p = np.array([100.0, np.nan]), np.full(2, 2e6)
+    needed = inhibitor_needed(read_fluid("helium"), INHIBITORS["MEG"], T, p)
+    assert needed == pytest.approx([0, np.nan], nan_ok=True)

@@ -106,15 +106,15 @@ class _Stream:
             def rising(T: Floats, rows: Ints) -> tuple[Floats, float]:
                 return -force(T, rows, split), _USUAL_SLOPE
 
-            T, settled = bracketed_root(
-                rising, start, LOWEST_T, _HIGHEST_T, _TOLERANCE, secant=True
-            )
-            return np.where(settled, T, np.nan)
+            # The search need not settle. Taken as one phase, a stream jumps from vapour to liquid,
+            # and so may the force over zero. Hydrate then forms below the jump.
+            return bracketed_root(rising, start, LOWEST_T, _HIGHEST_T, _TOLERANCE, secant=True)[0]
 
         forms = force(np.full_like(p, LOWEST_T), np.arange(len(p)), split=False) > 0
         T = root(np.where(forms, _FIRST_T, np.nan), split=False)
-        # Where the stream is one phase, this costs a single flash.
-        return root(T, split=True) if len(self.components) > 1 else T
+        if len(self.components) > 1:
+            T = root(T, split=True)  # where the stream is one phase, this costs a single flash
+        return np.where(T > LOWEST_T + _TOLERANCE, T, np.nan)
 
     def aqueous_liquid(self, T: Floats, p: Floats) -> tuple[Mask, Solution]:
         """Where there is one, and each inhibitor's share of its water and inhibitors."""
@@ -178,6 +178,7 @@ def hydrate_line(substance: Substance, p: Floats, fractions: Floats | None = Non
             highest = at_rows(lambda p: dry.line(p, {})) if stream.is_inhibited else T[rows]
             lowest = at_rows(lambda p: dry.line(p, {}, bound=False))
             known[rows] = ~(highest - np.fmax(lowest, LOWEST_T) > _MOST_DOUBT)
+    known &= ~(T >= _HIGHEST_T - _TOLERANCE)  # the search found no end to the hydrate
     return HydrateLine(np.where(known, T, np.nan), known, w)
 
 
@@ -196,8 +197,10 @@ def inhibitor_needed(
 
     It is zero if none is needed, and NaN if the most that is described does not suffice.
     """
-    dry, w = _Stream.of(substance, fractions).dry(), np.where(T >= LOWEST_T, 0, np.nan)
-    rows = np.flatnonzero((T >= LOWEST_T) & (T < _HIGHEST_T) & (dry.total(Role.GUEST) > 0))
+    dry = _Stream.of(substance, fractions).dry()
+    has_guests = dry.total(Role.GUEST) > 0
+    w = np.where(np.where(has_guests, LOWEST_T, 0) <= T, 0, np.nan)
+    rows = np.flatnonzero((T >= LOWEST_T) & (T < _HIGHEST_T) & has_guests)
     if len(rows):
         T, p = T[rows], p[rows]
         with np.errstate(all="ignore"):
