@@ -1,6 +1,7 @@
 """A model's dew and bubble temperatures, and its phase envelope."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -54,19 +55,31 @@ def _line(solve: Callable[[Floats], Floats], p: Floats, fractions: Floats | None
         return along_line(solve, p, _INTERPOLATION_ERROR_K) if fractions is None else solve(p)
 
 
+def _solve(model: FluidModel, p: Floats, quality: int, fractions: Floats | None) -> Floats:
+    if not model.fluid.substance.is_mixture:
+        side = 1 + CLEAR if quality else 1 - CLEAR  # so that the fluid is in that phase there
+        return np.asarray(boiling_at(model, p).T[quality] * side)
+    T, rows = np.full(len(p), np.nan), np.arange(len(p))
+    z = composition(model.fluid) if fractions is None else fractions.T
+    if quality and fractions is None:
+        rows = rows[_may_condense(model, p)]
+    for at in (rows[block] for block in blocks(len(rows))):
+        qualities = np.full_like(p[at], quality)
+        T[at] = flash_quality(_mixture(model), p[at], qualities, columns(z, at), LOG_T).T
+    return T
+
+
+@lru_cache(maxsize=32)
+def _remembered(model: FluidModel, p: tuple[float, ...], quality: int) -> Floats:
+    """Long logs of one gas ask for the same nodes near the top of its envelope, which are slow."""
+    return _solve(model, np.array(p), quality, None)
+
+
 def _temperature(model: FluidModel, p: Floats, quality: int, fractions: Floats | None) -> Floats:
     def solve(p: Floats) -> Floats:
-        if not model.fluid.substance.is_mixture:
-            side = 1 + CLEAR if quality else 1 - CLEAR  # so that the fluid is in that phase there
-            return np.asarray(boiling_at(model, p).T[quality] * side)
-        T, rows = np.full(len(p), np.nan), np.arange(len(p))
-        z = composition(model.fluid) if fractions is None else fractions.T
-        if quality and fractions is None:
-            rows = rows[_may_condense(model, p)]
-        for at in (rows[block] for block in blocks(len(rows))):
-            qualities = np.full_like(p[at], quality)
-            T[at] = flash_quality(_mixture(model), p[at], qualities, columns(z, at), LOG_T).T
-        return T
+        if fractions is None:
+            return _remembered(model, tuple(p.tolist()), quality)
+        return _solve(model, p, quality, fractions)
 
     return _line(solve, p, fractions)
 
