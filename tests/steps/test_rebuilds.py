@@ -280,6 +280,12 @@ def test_the_results_may_lie_behind_a_link_but_not_among_other_files(built, tmp_
     with pytest.raises(InputError, match="holds files that no build wrote"):
         run(study)
     (scratch / "report").rmdir()
+    (scratch / "work/notes").mkdir(parents=True)
+    (scratch / "checksums.json").write_text("{}")
+    with pytest.raises(InputError, match="holds files that no build wrote"):
+        run(study)
+    shutil.rmtree(scratch)
+    scratch.mkdir()
     run(study)
     assert "Nothing to be done" in run(study) and (scratch / "report.html").exists()
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from isenthalp.errors import InputError
 from isenthalp.steps.checksums import OWN_FOLDERS
-from isenthalp.steps.notes import CHECKSUMS, NOTES, RESULTS, WORK
+from isenthalp.steps.notes import NOTES, RESULTS, WORK
 
 LOCK = WORK / "lock"
 
@@ -22,7 +22,8 @@ def check_results_folder(study: Path) -> None:
         return
     if not results.is_dir():
         raise InputError(f"{results} is a link to {results.resolve()}, which is not a folder.")
-    was_built = any((study / mark).exists() for mark in (LOCK, NOTES, CHECKSUMS))
+    # Not any `work/notes` or `checksums.json`: a home folder may have those.
+    was_built = (study / LOCK).is_file() or any((study / NOTES / "prepare").glob("*.json"))
     if not was_built and {path.name for path in results.iterdir()} - {"README.md"}:
         raise InputError(
             f"{results} is a link to {results.resolve()}, which holds files that no build wrote. "
