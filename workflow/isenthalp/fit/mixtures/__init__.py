@@ -1,1 +1,1 @@
-"""Fits to the data of mixtures. docs/mixture-fits.md describes the method."""
+"""Fits to the data of mixtures. docs/mixtures.md describes the method."""
