@@ -209,3 +209,28 @@ def test_the_command(inbox):
     assert "Added 1 fluid" in result.output
     assert "unchanged" in runner.invoke(app, ["init", study, "--from", str(inbox)]).output
     assert "does not exist" in str(runner.invoke(app, ["init", study, "--from", "no"]).exception)
+
+
+def test_a_solvents_densities_under_the_name_of_its_solute_are_left_out(inbox):
+    """800 kg/m3 suits an alcohol, and no aromatic amide."""
+    for name, formula, inchi in (
+        ("acetanilide", "C8H9NO", "1S/C8H9NO/c1-7(10)9-8-5-3-2-4-6-8/h2-6H,1H3,(H,9,10)"),
+        ("1-butanol", "C4H10O", "1S/C4H10O/c1-2-3-4-5/h5H,2-4H2,1H3"),
+    ):
+        listed = f"<sCommonName>{name}</sCommonName><sFormulaMolec>{formula}</sFormulaMolec>"
+        listed += f"<sStandardInChI>InChI={inchi}</sStandardInChI>"
+        rows = [(T, 101.325, density(T)) for T in THREE]
+        save(inbox, thermoml(block(rows=rows, phase="Liquid"), compounds=[listed]), f"{name}.xml")
+    changes = take(inbox)
+    assert changes.added == ["1-butanol"] and "of a solution" in changes.left_out[0][1].why
+
+
+def test_stereoisomers_that_share_an_inchi_do_not_stop_a_build(inbox):
+    inchi = "1S/C10H20O/c1-7(2)9-5-4-8(3)6-10(9)11/h7-11H,4-6H2,1-3H3/t8-,9+,10-/m1/s1"
+    for k, name in enumerate(["DL-menthol", "L-menthol"]):
+        listed = f"<sCommonName>{name}</sCommonName><sFormulaMolec>C10H20O</sFormulaMolec>"
+        listed += f"<sStandardInChI>InChI={inchi}</sStandardInChI>"
+        rows = [(T + 30, 101.325, density(T) + 70 + k) for T in THREE]
+        save(inbox, thermoml(block(rows=rows, phase="Liquid"), compounds=[listed]), f"{name}.xml")
+    take(inbox)
+    assert [len(sets) for sets in data_of(inbox).values()] == [2]

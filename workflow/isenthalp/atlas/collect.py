@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from isenthalp.atlas.volume import why_too_light
 from isenthalp.compounds.catalog import is_in_catalog
 from isenthalp.compounds.identity import Compound, named
 from isenthalp.eos.substance import Substance
@@ -98,6 +99,8 @@ def _found(table: Readings, path: Path, mixtures: bool) -> FoundSet | LeftOut:
         table = replace(table, notes=[*table.notes, note])
     about = replace(table.about, fluid=substance.name, formula=compound.component.formula)
     data = as_dataset(path.stem, replace(table, about=about), substance, False)
+    if not compound.known and (reason := why_too_light(data, compound.inchi)):
+        return LeftOut(what, reason, True)
     return FoundSet(data, substance, compound)
 
 
