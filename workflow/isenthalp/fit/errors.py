@@ -103,9 +103,13 @@ def table_row(quantity: int, sample: str = "liquid") -> dict[str, float]:
     return {name: float(value) for name, value in list(row.items())[2:]}
 
 
+def _is_gas(points: Observations) -> bool:
+    return bool(np.mean(points.phase == Phase.GAS) > 0.5)
+
+
 def _row_for(points: Observations, salt: bool) -> dict[str, float]:
-    quantity, is_gas = int(points.quantity[0]), np.mean(points.phase == Phase.GAS) > 0.5
-    row = table_row(quantity, "gas" if is_gas else "salt" if salt else "liquid")
+    quantity = int(points.quantity[0])
+    row = table_row(quantity, "gas" if _is_gas(points) else "salt" if salt else "liquid")
     if points.dataset[0] == OUTSIDE_CP:
         return row | dict.fromkeys(row.keys() - _TAILS, 0.0) | {"scatter": _CURVE_SCATTER}
     if not points.computed[0]:
@@ -151,7 +155,7 @@ def zero_error_shape(points: Observations) -> Floats:
 def _laboratory_shapes(points: Observations) -> Iterator[tuple[Kind, Floats]]:
     quantity, ln_T = points.quantity[0], np.log(points.T)
     yield Kind.OFFSET, np.ones((len(points), 1))
-    is_liquid = np.mean(points.phase == Phase.GAS) <= 0.5
+    is_liquid = not _is_gas(points)
     # On the boiling curve, p follows from T.
     p = points.p * (quantity in (RHO, W, CP, CV)) * (np.ptp(points.p) > ONE_ISOBAR_PA * is_liquid)
     scaled_p = p / (_LIQUID_P_UNIT if is_liquid else p.max() or 1)
@@ -208,6 +212,7 @@ class SeriesErrors:
                 own = list(_laboratory_shapes(points))
             self.shapes += [Shapes(number, kind, columns) for kind, columns in own]
         self._table = {name: np.array([row[name] for row in table]) for name in table[0]}
+        self._is_gas = np.array([_is_gas(data[rows]) for rows in self.rows])
         self.stated: Floats = np.array(stated)
         self._u = np.where(self.stated > 0, self.stated, self._table["unstated"])
         self.first: Ints = np.array([rows[0] for rows in self.rows])
@@ -246,6 +251,10 @@ class SeriesErrors:
         found = scales * tails
         least = np.where(self.data.computed[self.first], self._u, self.stated)
         found[:, Kind.OFFSET] = np.maximum(found[:, Kind.OFFSET], least)
+        # The ideal gas would show up an offset, so a gas's stated error is likelier to grow with p.
+        varying = [Kind.SMOOTH, Kind.PRESSURE]
+        least = np.outer(self.stated * self._is_gas, (1, 2))  # that shape spans ±½
+        found[:, varying] = np.maximum(found[:, varying], least)
         return np.asarray(found)
 
     def least_scatter(self, scatter: Floats) -> Floats:

@@ -149,6 +149,8 @@ def _informed(problem: BinaryProblem, solution: Solution) -> tuple[Key, ...]:
     The others go one at a time, since pairs that the data cannot tell apart share what is known.
     """
     pairs, widths = problem.pairs, solution.widths.copy()
+    # The question is whether the data would show a pair that is plainly off.
+    widths[: len(pairs)] = np.exp(problem.prior.hyperprior.high[0])
     kept = np.ones(len(pairs), dtype=bool)
     while kept.any():
         factor = posterior(solution.system, widths).covariance_factor / widths[:, None]
