@@ -219,3 +219,8 @@ def test_a_long_logs_dew_points_are_those_of_single_cases_up_to_the_top_of_the_e
     assert np.isnan(single[-1]) and np.isfinite(single[12])
     for found in (first_condensation(model, p)[::19], first_condensation(model, p[::19])):
         assert found == pytest.approx(single, abs=0.02, nan_ok=True)
+
+
+def test_a_stand_in_that_freezes_is_not_named_as_if_the_analysis_had_it():
+    valve = isenthalp.throttle("C1=balance,C2=0.05,TEG=1 ppm", 260, 7e6, 2e6, "gerg2008")
+    assert "The trace that is counted as n-decane may freeze out." in valve["note"][0]

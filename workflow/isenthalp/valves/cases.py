@@ -22,7 +22,7 @@ from isenthalp.valves.throttle import preheat, throttle
 
 LIMITS = ("hydrate", "dew")
 _TRACE_SETS_DEW_POINT = (
-    "A trace that the model lacks sets the dew point, which allows for it by pr."
+    "A trace that the model lacks sets the dew point. Peng-Robinson gives its effect."
 )
 
 

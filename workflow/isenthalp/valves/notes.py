@@ -40,6 +40,8 @@ def outlet_notes(substance: Substance, outlet: Outlet) -> Texts:
         )
     for index in np.unique(outlet.solid[outlet.solid != NO_SOLID]):
         name = _named([substance.components[index]])
+        if substance.components[index] not in (substance.written or substance).components:
+            name = f"trace that is counted as {name}"
         add_note(notes, outlet.solid == index, f"The {name} may freeze out.")
     return notes
 
