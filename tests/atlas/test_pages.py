@@ -66,6 +66,7 @@ def test_the_pages_of_an_atlas(tmp_path):
         f"salt/{name}.csv": densities(name, factor)
         for name, factor in {"One": 1, "Two": 1.0002, "Three": 0.9998, "Odd": 1.05}.items()
     }
+    data["salt/Near.csv"] = densities("Near", 1.007, temperatures=[300])  # too short for a pair
     # No liquid has so little: 0.3 J/(g K), or 0.4 J/(cm3 K).
     data["salt/cp.csv"] = table("Cold", "cp [J/(mol K)]", lambda T: T / 2)
     data["few/a.csv"] = densities("One", temperatures=[300])
@@ -88,7 +89,8 @@ fluids:
     listed = re.findall(
         r">(\w+) 2001</a></td><td[^>]*>(.*?)</td>", page("report/disagreements.html")
     )
-    assert [name for name, _ in listed] == ["Odd", "Cold"] and "structure" in listed[1][1]
+    assert [name for name, _ in listed] == ["Odd", "Near", "Cold"]
+    assert listed[1][1] == "the fit to all papers" and "structure" in listed[2][1]
     assert "the density of Odd 2001 is" in page("report/fluids/salt.html")
     first = re.search(r'<p class="conclusion">(.*?)</p>', page("report/fluids/few.html"))[1]
     assert first.startswith("There is no table") and "densities" in first

@@ -13,6 +13,10 @@ from isenthalp.score.fluid_scores import Record
 from isenthalp.words import PROPERTY_NAMES, number
 
 STRUCTURE = "the estimate from its structure"
+REST = "the fit to all papers"
+# In percent: some three times what laboratories usually differ by, even for salts.
+_FAR_PCT = {"rho": 0.5, "w": 1.0, "cp": 8.0, "p_sat": 15.0}
+_LEAST_SETS = 4  # of one property, before the fit stands for "the rest"
 _SIGNIFICANT = 3  # standard uncertainties: among a thousand sets, two would be met by chance
 _USUAL_CP_U = 0.02  # of a laboratory's heat capacities
 _AUTHOR_AND_YEAR = re.compile(r"([^\W\d][^,;\d]{1,30}),.*?\(((?:19|20)\d\d)\)")
@@ -32,8 +36,7 @@ class Disagreement:
         return (
             f"Data disagree: the {self.property} of {self.paper} is "
             f"{number(abs(self.above_pct), 2)} % {'above' if self.above_pct > 0 else 'below'} "
-            f"{'' if self.other == STRUCTURE else 'that of '}{self.other}, which is more than "
-            "their uncertainty."
+            f"{'' if self.other in (STRUCTURE, REST) else 'that of '}{self.other}."
         )
 
 
@@ -52,6 +55,41 @@ def _with_other_papers(results: Results) -> Iterator[Disagreement]:
             yield Disagreement(
                 far["name"], cited(far), far["doi"], name, gap, cited(near), near["doi"]
             )
+
+
+def _offsets(results: Results) -> dict[tuple[str, str], float]:
+    """How far, in percent, each set's values of a property lie above the fit that is nearest."""
+    found: dict[tuple[str, str], float] = {}
+    for model, fit in results.fits.items():
+        for row in fit["residuals"] if MODELS[model].follows_data else ():
+            if (
+                row["property"] in _FAR_PCT
+                and (bias := row["bias_pct"]) is not None
+                and bias > -100
+            ):
+                key, above = (row["dataset"], row["property"]), -100 * bias / (100 + bias)
+                found[key] = min(found.get(key, above), above, key=abs)
+    return found
+
+
+def oddest_first(results: Results, names: list[str]) -> list[str]:
+    """These data sets, by how far they lie from the fits."""
+    distance = dict.fromkeys(names, 0.0)
+    for (name, quantity), above in _offsets(results).items():
+        distance[name] = max(distance.get(name, 0), abs(above) / _FAR_PCT[quantity])
+    return sorted(names, key=lambda name: -distance[name])
+
+
+def _with_the_rest(results: Results) -> Iterator[Disagreement]:
+    """A fit widens the errors of a set that is off, so few such sets fail its own test."""
+    by_name, offsets = {source["name"]: source for source in results.sources}, _offsets(results)
+    for quantity, far in _FAR_PCT.items():
+        own = {name: x for (name, q), x in offsets.items() if q == quantity and name in by_name}
+        if len(own) >= _LEAST_SETS:
+            limit = max(far, _SIGNIFICANT * float(np.median(np.abs([*own.values()]))))
+            for name in (name for name, above in own.items() if abs(above) > limit):
+                source, words = by_name[name], PROPERTY_NAMES[quantity]
+                yield Disagreement(name, cited(source), source["doi"], words, own[name], REST)
 
 
 def _with_structure(results: Results) -> Iterator[Disagreement]:
@@ -77,6 +115,6 @@ def _with_structure(results: Results) -> Iterator[Disagreement]:
 def disagreements_of(results: Results) -> list[Disagreement]:
     """The largest first. A set is named once for a property, though several fits may find it."""
     found: dict[tuple[str, str, bool], Disagreement] = {}
-    for one in (*_with_other_papers(results), *_with_structure(results)):
+    for one in (*_with_other_papers(results), *_with_the_rest(results), *_with_structure(results)):
         found.setdefault((one.dataset, one.property, one.other == STRUCTURE), one)
     return sorted(found.values(), key=lambda one: -abs(one.above_pct))

@@ -58,7 +58,8 @@ def draw_sets(
     groups = {group: i for i, group in enumerate(dict.fromkeys(looks.values()))}
     places = {name: groups[group] for name, group in looks.items()}
     place = np.array([places.get(name, -1) for name in rows["dataset"].tolist()])
-    for (look, name), measured in product(groups, (True, False)):
+    order = sorted(groups, key=lambda group: group[1] in looks)  # the unnamed rest lies beneath
+    for (look, name), measured in product(order, (True, False)):
         on = (place == groups[look, name]) & (is_measured == measured) & np.isfinite(y)
         if on.any():
             label = (labels or {}).get(name, name) + ("" if measured else " (not measured)")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from isenthalp.arrays import Floats, Ints
-from isenthalp.report.disagreements import cited, disagreements_of
+from isenthalp.report.disagreements import cited, disagreements_of, oddest_first
 from isenthalp.report.document import (
     P_LABEL,
     T_LABEL,
@@ -82,8 +82,7 @@ def residual_picture(
     sets = results.set_names(s for rows in residuals.values() for s in rows["dataset"].unique())
     labels = {s["name"]: cited(s) for s in results.sources if cited(s) != s["file"]}
     if len(sets) > len(marks.LOOKS):  # only the first get a look of their own
-        odd = {one.dataset: -i for i, one in enumerate(reversed(disagreements_of(results)), 1)}
-        sets.sort(key=lambda name: odd.get(name, 0))
+        sets = oddest_first(results, sets)
     caption = (
         "Each point shows by what percentage the fit is above the data; below zero, the fit is "
         "lower. Each panel has its own scale."
