@@ -155,6 +155,23 @@ def test_a_cut_with_the_constants_of_decane_behaves_as_decane():
     assert cut.T_out_K == pytest.approx(decane.T_out_K, abs=0.5)  # its cp is an estimate
 
 
+@pytest.mark.parametrize("other", ["methanol=1 ppm", "pyridine=1 ppm"])
+def test_ice_is_found_beside_a_component_that_only_a_cubic_takes(other):
+    """One ppm cannot keep 2,000 ppm of water from freezing, as it does by GERG-2008 without it."""
+    case = np.array([283.0, 296.0, 310.0]), 70e5, 17e5
+    gas = "C1=balance,C2=4 mol%,water=2000 ppm"
+    cubic = isenthalp.throttle(f"{gas},{other}", *case, "pr")
+    best = isenthalp.throttle(gas, *case, "gerg2008")
+    assert list(cubic.reason == "freezes_out") == [True, True, False]
+    assert list(best.reason == "freezes_out") == [True, True, False]
+
+
+@pytest.mark.parametrize("inhibitor", ["methanol=0.006", "MEG=0.004"])
+def test_inhibited_water_does_not_freeze_just_below_the_ice_point(inhibitor):
+    row = valve(f"C1=balance,water=0.016,{inhibitor}", 288, 100e5, 50e5, "pr")
+    assert 260 < row.T_out_K < 270 and row.reason != "freezes_out"
+
+
 def test_wax_from_a_compound_that_coolprop_lacks_is_flagged():
     """Hexadecane melts at 291 K."""
     assert valve("C1=0.98,hexadecane=0.02", 275, 3e6, 1e6, "pr").reason == "freezes_out"

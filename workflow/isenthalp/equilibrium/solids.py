@@ -15,12 +15,13 @@ from typing import NamedTuple
 import numpy as np
 
 from isenthalp.arrays import Floats, Ints, Mask
+from isenthalp.autodiff.mixture import Mixture
 from isenthalp.eos.mixing import Components
 from isenthalp.eos.registry import MODELS
 from isenthalp.eos.substance import Component, R
 from isenthalp.eos.tables import read_rows
 from isenthalp.equilibrium.mixtures import mixture_of
-from isenthalp.equilibrium.phases import one_phase
+from isenthalp.equilibrium.phases import ABSENT, Equilibrium, is_aqueous, log_fugacities, one_phase
 
 # If all of this mole fraction froze, its heat would warm a gas by about 0.25 K.
 _TRACE = 2e-4
@@ -29,6 +30,7 @@ _TRACE = 2e-4
 _LARGEST_FUGACITY_COEFFICIENT = 1.5
 _LOW_PRESSURE = 1e5  # Pa, at which a listed melting point holds
 _WALDEN = 56.5  # J/(mol K): the usual entropy of fusion, by Walden's rule
+_FUSION_OF_ICE = 6010.0  # J/mol, as the chemicals package lists it
 
 
 class Solid(NamedTuple):
@@ -86,6 +88,27 @@ def _estimated_solid(component: Component) -> Solid | None:
 def solids_of(components: Components) -> list[Solid | None]:
     """Each component's solid, or None if nothing is known of it, as for a cut of petroleum."""
     return [_estimated_solid(c) if c.cas else known_solids().get(c.name) for c in components]
+
+
+def fugacities_for_freezing(mixture: Mixture, state: Equilibrium) -> Floats:
+    """ln(f/Pa) of each component, to compare with its solid's.
+
+    A cubic's liquid water has too low a fugacity, and would never freeze. So where it finds an
+    aqueous liquid, only the water's activity a is taken from it. Ice is stable where
+    ln a > −(Δh_fusion/R)·(1/T − 1/T_melting).
+    """
+    names = [component.name for component in mixture.components]
+    if mixture.has_reference_components or "Water" not in names:
+        return state.log_fugacities
+    water, ice, ln_f = names.index("Water"), known_solids()["Water"], state.log_fugacities.copy()
+    aqueous = state.present & ((state.x * is_aqueous(mixture)).sum(axis=1) > 0.5)
+    rows = np.flatnonzero((aqueous & (state.reduced_density > 1)).any(axis=0))
+    T, p, pure = state.T[rows], state.p[rows], np.full((len(names), 1), ABSENT)
+    pure[water] = 1
+    ln_activity = ln_f[water, rows] - log_fugacities(mixture, T, p, pure, liquid=True)[water]
+    supercooling = _FUSION_OF_ICE / R * (1 / T - 1 / ice.melting_temperature(p))
+    ln_f[water, rows] = ice.ln_fugacity(T, p) + supercooling + ln_activity
+    return ln_f
 
 
 def is_trace(fraction: Floats) -> Mask:

@@ -17,7 +17,12 @@ from isenthalp.equilibrium.freezing import freeze_out
 from isenthalp.equilibrium.newton import LOG_P, LOG_T
 from isenthalp.equilibrium.phases import MIXTURE_BLOCK, Equilibrium, columns, log_fugacities
 from isenthalp.equilibrium.saturation import flash_quality
-from isenthalp.equilibrium.solids import freezing_component, is_trace, solids_of
+from isenthalp.equilibrium.solids import (
+    freezing_component,
+    fugacities_for_freezing,
+    is_trace,
+    solids_of,
+)
 from isenthalp.equilibrium.stability import LIQUID, SPLIT, phases_at
 from isenthalp.fluids.fluid import IdealGas
 from isenthalp.labels import NO_PHASE, Phase, Reason
@@ -107,7 +112,8 @@ class MixtureStream:
             at = T[rows], p[rows], columns(self.z, rows)
             if state is None:
                 return log_fugacities(judge, *at).T
-            return (state[rows] if judge is self.mixture else flash_pT(judge, *at)).log_fugacities.T
+            phases = state[rows] if judge is self.mixture else flash_pT(judge, *at)
+            return fugacities_for_freezing(judge, phases).T
 
         return freezing_component(solids_of(judge.components), self.z.T, T, p, ln_fugacities)
 
