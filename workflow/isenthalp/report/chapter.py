@@ -8,6 +8,7 @@ from typing import Any
 from isenthalp.compounds.catalog import fluid_rows
 from isenthalp.compounds.identity import Compound, names_of
 from isenthalp.compounds.names import spelt_out
+from isenthalp.fluids.components import plain_name
 from isenthalp.report.atlas import atlas_entry
 from isenthalp.report.disagreements import Disagreement, disagreements_of
 from isenthalp.report.document import Section
@@ -61,7 +62,8 @@ class Chapter:
 def _about(results: Results) -> str:
     substance = results.fluid.substance
     if substance.is_mixture:
-        parts = ", ".join(f"{part.name} {100 * x:.4g}" for x, part in substance.parts)
+        largest_first = sorted(substance.parts, key=lambda part: -part[0])
+        parts = ", ".join(f"{plain_name(part)} {100 * x:.4g}" for x, part in largest_first)
         return f"A mixture, in mol %: {parts}."
     [component] = substance.components
     facts = [substance.name] if substance.name.lower() != _title(results).lower() else []
