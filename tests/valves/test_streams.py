@@ -241,6 +241,30 @@ def test_a_log_with_its_own_flows_and_glycol(run, tmp_path):
     assert table["duty [MW]"][0] > 0 and table["MEG in the water [mass%]"][0] > 10
 
 
+def test_a_log_says_why_a_row_has_no_duty(run, tmp_path):
+    log = tmp_path / "log.csv"
+    log.write_text("T_in [K],p_in [bar],p_out [bar],flow [kg/s]\n280,70,20,1\n280,70,20,-5\n")
+    status, _, err = run("valve", "methane", "--cases", log, "--T-out-min", "0 degC")
+    assert status == 0 and "negative or unreadable has no duty" in err
+
+
+def test_methanol_in_one_row_leaves_the_others_their_reference_equation(run, tmp_path):
+    log, outlets = tmp_path / "log.csv", tmp_path / "outlets.csv"
+    log.write_text(
+        "T_in [K],p_in [bar],p_out [bar],C1 [mol%],C2 [mol%],MeOH [mol%]\n"
+        "303,70,50,96,4,0\n303,70,50,95.5,4,0.5\n303,70,50,50,4,0\n303,70,50,96,4,0\n"
+    )
+    status, _, err = run("valve", "--cases", log, "--to", outlets)
+    assert status == 0, err
+    table, alone = pd.read_csv(outlets), valve("C1=0.96,C2=0.04", 303, 70e5, 50e5)
+    assert list(table["line"]) == [2, 3, 4, 5] and table["reason"][2] == "bad_input"
+    assert list(table["eos"][[0, 1, 3]]) == ["reference", "pr", "reference"]
+    assert table["status"][3] == "ok"
+    assert table["T_out_K"][3] == pytest.approx(alone.T_out_K, abs=0.01)
+    status, out, err = run("valve", "--cases", log, "--kij", "C1/MeOH=0.1")
+    assert status == 0 and out.count('"pr"') == 4, err
+
+
 def test_a_study_with_a_cut_a_kij_an_inhibitor_and_a_flow(tmp_path):
     config = """
         fluids:

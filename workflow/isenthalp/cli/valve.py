@@ -89,7 +89,7 @@ def _lines(
             ("inlet temperature needed", temperature("T_in_required_K")),
             ("preheating", "none is needed" if duty == 0 else display.show(duty, "enthalpy")),
             ("duty", _duty(row.get("preheat_W"), duties)),
-            ("preheat_status", verdict(row["preheat_reason"])),
+            ("status of the preheating", verdict(row["preheat_reason"])),
         ]
     if "inhibitor" in row:
         dose = row["inhibitor_mass_fraction"]

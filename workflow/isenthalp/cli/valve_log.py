@@ -2,6 +2,8 @@
 
 import sys
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -64,6 +66,27 @@ def _own_fluid(data: Dataset, how: LogOptions) -> str:
             f"isenthalp valve methane --cases {data.file}"
         )
     return data.fluid
+
+
+def _by_model(
+    data: Dataset, how: LogOptions, models: Callable[[str], Answers]
+) -> list[tuple[Dataset, Answers]]:
+    """A file's rows, grouped by the model that takes their components.
+
+    Methanol in a few rows must not cost the others their reference equation.
+    """
+    whole, analyses = models(_own_fluid(data, how)), row_analyses(data, None, how)
+    if analyses is None or whole.models[0].model.is_reference:
+        return [(data, whole)]
+    moles = analyses.moles.ffill().bfill()  # an unusable row goes with its neighbour
+    names = pd.Series(whole.models[0].model.name, moles.index)
+    for _, alike in moles.groupby([moles[name] > 0 for name in moles]):
+        mean = analyses._replace(moles=alike.loc[:, alike.max() > 0]).mean
+        with suppress(InputError):  # a given kij, say, is for a component that these rows lack
+            names[alike.index] = models(mean.name).models[0].model.name
+    groups = [(names == name).to_numpy() for name in names.unique()]
+    parts = [replace(data, rows=data.rows[rows], extras=data.extras[rows]) for rows in groups]
+    return [(part, models(_own_fluid(part, how))) for part in parts]
 
 
 def _file_units(data: Dataset) -> ChosenUnits:
@@ -153,9 +176,10 @@ def solve_file(
         return frame
 
     for data in logs:
-        own = named or models(_own_fluid(data, how))
-        notes += [*data.notes, *own.notes]
-        frames.append(own.valves(partial(solve, data)))
+        parts = [(data, named)] if named else _by_model(data, how, models)
+        notes += [*data.notes, *(note for _, own in parts for note in own.notes)]
+        solved = pd.concat([own.valves(partial(solve, part)) for part, own in parts])
+        frames.append(solved.sort_values("line", kind="stable"))
     table = stacked(frames)
     if flow := how.flow or logged_flow(logs[0])[0]:
         duties = duties or duty_units(flow)

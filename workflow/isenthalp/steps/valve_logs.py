@@ -203,7 +203,10 @@ def logged_flow(data: Dataset) -> tuple[Flow | None, list[str]]:
     )
     rates = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
     flow = one._replace(rate=np.where(rates >= 0, rates * one.rate, np.nan))
-    return flow, [f"The duty is for the flow in '{heading}'."]
+    notes = [f"The duty is for the flow in '{heading}'."]
+    if not (rates >= 0).all():
+        notes.append("A row whose flow is empty, negative or unreadable has no duty.")
+    return flow, notes
 
 
 def given_columns(data: Dataset) -> pd.DataFrame:
