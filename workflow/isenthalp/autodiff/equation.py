@@ -98,7 +98,8 @@ class _Symbolic:
         return Tape([self.theta, [_T], [_RHO, *weights]], outputs)
 
 
-_symbolic = lru_cache(maxsize=256)(_Symbolic)
+# A fitted Helmholtz equation takes 5 MB here, and a worker meets hundreds in an atlas.
+_symbolic = lru_cache(maxsize=64)(_Symbolic)
 
 
 class Equation:
