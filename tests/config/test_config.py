@@ -193,7 +193,8 @@ def test_the_workflow_maps_columns_and_passes_on_notes(tmp_path):
     job = build(
         write_study(tmp_path, config(FROM_EOS, "eos: pr", entries, key="mine"), files), skip=LATER
     )["prepare", "mine"]
-    assert len(pd.read_parquet(tmp_path / "results/work/fluids/mine/sets/rows.parquet")) == 4
+    rows = pd.read_parquet(tmp_path / "results/work/fluids/mine/sets/rows.parquet")
+    assert len(rows[rows["cp0_J_per_mol_K"].isna()]) == 4
     assert job.remarks == ["a.txt, line 5: no value under 'rho [kg/m3]'; left out."]
 
 

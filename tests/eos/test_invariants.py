@@ -10,7 +10,7 @@ from isenthalp.arrays import blocks
 from isenthalp.data.observations import CP
 from isenthalp.eos import refitted, registry
 from isenthalp.eos.substance import R
-from isenthalp.labels import REFERENCE_MODELS, Reason, Status
+from isenthalp.labels import Reason, Status
 from samples import fluid_named, mesh, model_of, truth
 from validation.survey import survey_model
 
@@ -51,7 +51,7 @@ def test_every_state_has_its_values_or_a_reason(eos, name, seed):
         assert (np.isfinite(values) == valued).all()
     assert ok.any() and (states.w[ok] > 0).all() and (states.cp[ok] > 0).all()
     assert ((states.reason == Reason.NONE) == ok).all()
-    if eos in REFERENCE_MODELS:
+    if eos == "reference":  # GERG-2008's short equations are measured against it
         assert np.isnan(states.u_mu).all()
     else:
         assert (states.u_mu[valued] > 0).all()
