@@ -111,6 +111,14 @@ def test_a_step_in_cp_is_a_melting_point(coldest, melting):
     assert not ok[:3].any() and ok[4:].all()
 
 
+def test_a_cp_that_rises_as_a_sample_evaporates_is_named_and_widens_u():
+    heat = sampled(DODECANE, CP, *mesh(np.arange(283, 364), [ATM]), 2e-4, 1, 1)
+    heat = replace(heat, value=heat.value * (1 + 0.3 * np.exp((heat.T - 363) / 10)))
+    result, model = as_hidden_liquid(DENSITIES, heat)
+    assert "heat capacities vary in a way that is very unusual" in result.remarks[0]
+    assert_right_or_flagged(model, DODECANE, *mesh([350, 355, 360], [ATM]))
+
+
 def test_a_misprinted_cp_is_no_melting_point():
     for row, factor in ((4, 1.3), (4, 0.7), (8, 1.3)):
         typed = replace(HEAT, value=HEAT.value * np.where(HEAT.row == row, factor, 1))

@@ -21,9 +21,9 @@ from isenthalp.data.phase import with_phases
 from isenthalp.eos.liquid import HIGHEST_T_ALPHA, LiquidSurface
 from isenthalp.eos.liquid_fit import LiquidFit
 from isenthalp.fit.agreement import disagreements, remarks_on
-from isenthalp.fit.engine import Solution, solve
+from isenthalp.fit.engine import Prior, Solution, solve
 from isenthalp.fit.errors import SeriesErrors
-from isenthalp.fit.liquid.expansion import doubt_of_expansion
+from isenthalp.fit.liquid.checks import doubt_of_expansion, doubt_of_form
 from isenthalp.fit.liquid.prior import LN_V, liquid_prior, mean_T_alpha
 from isenthalp.fit.liquid.problem import LiquidProblem, NoSurface, logarithm_of
 from isenthalp.fit.liquid.selection import (
@@ -53,6 +53,7 @@ class _Solved(NamedTuple):
     surface: LiquidSurface
     solution: Solution
     curve: LiquidCp | None
+    prior: Prior
 
 
 def _rough_volume(data: Observations, span: tuple[float, float]) -> tuple[float, float]:
@@ -80,7 +81,9 @@ def _solved(fluid: Fluid, data: Observations, without: Collection[str]) -> _Solv
             break
     ln = solution.residuals
     relative = replace(ln, deviation=np.expm1(ln.deviation), held_out=np.expm1(ln.held_out))
-    return _Solved(LiquidSurface(span, coefficients), replace(solution, residuals=relative), curve)
+    return _Solved(
+        LiquidSurface(span, coefficients), replace(solution, residuals=relative), curve, prior
+    )
 
 
 def _too_soft_from(surface: LiquidSurface, T: Floats) -> float:
@@ -111,7 +114,7 @@ def _cp_sources(
     solved: _Solved, factor: Floats, data: Observations
 ) -> tuple[str, tuple[float, float] | None]:
     """`cp_source` and `measured_cp_span` of a fit that follows these data."""
-    (surface, _, curve), measured = solved, data.T[data.quantity == CP]
+    (surface, _, curve, _), measured = solved, data.T[data.quantity == CP]
     source = curve.source if curve else "typical-liquid"
     if len(measured):
         low, high = float(measured.min() - _CP_REACH), float(measured.max() + _CP_REACH)
@@ -157,11 +160,12 @@ def fit_liquid(fluid: Fluid, data: Observations, without: Collection[str] = ()) 
         liquid = data[is_cold_liquid(fluid, data)]
         impossible = across_impossible_gap(liquid)
         solved = _solved_where_it_can(fluid, liquid[~impossible], without)
-    surface, solution, curve = solved
+    surface, solution, curve, prior = solved
     residuals = solution.residuals[solution.residuals.data.dataset != OUTSIDE_CP]
     good = residuals.data[residuals.trusted]
     shift, doubts = doubt_of_expansion(fluid, surface, good)
-    factor = upper_root(np.column_stack([solution.factor, shift]))
+    shifts, unusual = doubt_of_form(prior, solution)
+    factor = upper_root(np.column_stack([solution.factor, shift, shifts]))
     rho = 1 / surface.at(good.T, good.p).v
     cp_source, measured_cp_span = _cp_sources(solved, factor, good)
     fit = LiquidFit(
@@ -178,7 +182,7 @@ def fit_liquid(fluid: Fluid, data: Observations, without: Collection[str] = ()) 
         cp_source=cp_source,
         measured_cp_span=measured_cp_span,
     )
-    doubts += remarks_on(solution, fit.model, curve)
+    doubts += [*unusual, *remarks_on(solution, fit.model, curve)]
     if len(T := liquid.T[impossible]):
         doubts.append(
             f"liquid leaves out the {len(T)} points at {T.min():g} to {T.max():g} K: a liquid "

@@ -1,10 +1,11 @@
-"""A check of a liquid's fitted expansion against what liquids have. It widens u; no value moves."""
+"""Checks of a fitted liquid against what liquids are like. They widen u; no value moves."""
 
 import numpy as np
 
 from isenthalp.arrays import Floats
 from isenthalp.data.observations import RHO, Observations, isotherms, members
 from isenthalp.eos.liquid import PARAMETERS, LiquidSurface
+from isenthalp.fit.engine import Prior, Solution
 from isenthalp.fit.liquid.prior import LN_V
 from isenthalp.fluids.fluid import ATMOSPHERE, Fluid
 
@@ -14,6 +15,7 @@ _USUAL_EXPANSION = (0.7, 1.25)  # of that T·α
 _LEAST_T_ALPHA = 0.13  # without a Tc: ionic liquids and polyols have 0.15 to 0.2
 _LOW_T_ALPHA = 0.2
 _CONVINCING_ISOTHERMS = 7  # a series with so many is believed, however odd its slope
+_UNLIKE_A_LIQUID = 10.0  # a widening of the prior: 99 % of the archive's volumes need under half
 
 
 def doubt_of_expansion(
@@ -44,4 +46,22 @@ def doubt_of_expansion(
         f"the densities give T·α = {found:.2f}, where about {expected:.2f} is usual, so u of "
         f"liquid is widened. Densities at {_CONVINCING_ISOTHERMS} or more temperatures would "
         "settle it."
+    ]
+
+
+def doubt_of_form(prior: Prior, solution: Solution) -> tuple[Floats, list[str]]:
+    """If the prior had to widen very far to follow the data, u reaches back to its mean.
+
+    Returns further standard deviations of the coefficients, one column each, and remarks.
+    """
+    departure = solution.coefficients - prior.mean
+    departure[LN_V] = 0  # the data chose that level of the prior themselves
+    odd = np.exp(solution.theta) > _UNLIKE_A_LIQUID
+    # Each coefficient errs on its own, since a single shift would pass through zero at some T.
+    shifts = np.diag(departure * prior.hyperprior.features[-len(departure) :, odd].any(axis=1))
+    return shifts, [
+        f"the {what} vary in a way that is very unusual for a liquid, so u of liquid is widened. "
+        "Look at them for a change of phase, a leak or a wrong unit."
+        for what, is_odd in zip(("densities", "heat capacities"), odd, strict=True)
+        if is_odd
     ]
