@@ -353,7 +353,8 @@ def test_two_hundred_fluids(page, tmp_path):
             RESULTS / "recommended/methane.parquet", tmp_path / f"recommended/{key}.parquet"
         )
         sections = record["sections"] if i < 3 else []
-        chapters.append(record | {"key": key, "sections": sections, "valves": None, "findings": []})
+        record |= {"key": key, "title": key}
+        chapters.append(record | {"sections": sections, "valves": None, "findings": []})
     index = tmp_path / "report.html"
     write_site(index, tmp_path / "report", chapters, None, None, ["one-that-failed"], {})
     problems = []

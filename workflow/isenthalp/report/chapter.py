@@ -82,11 +82,9 @@ def _title(results: Results) -> str:
     name = results.fluid.compound.name if results.fluid.compound else results.key
     bare_name, bare_key = (re.sub("[^a-z0-9]", "", spelt_out(t)) for t in (name, results.key))
     is_cut = len(name) >= len(results.key) > _SURELY_CUT and bare_name.startswith(bare_key)
-    return (
-        name
-        if is_cut or (bare_name == bare_key and name.lower() != results.key.lower())
-        else results.key
-    )
+    # A name that a key could hold as it is, such as CoolProp's CarbonDioxide, says no more.
+    is_plainer = bare_name == bare_key and re.search("[^A-Za-z0-9,+-]", name)
+    return name if is_cut or is_plainer else results.key
 
 
 def write_chapter(
